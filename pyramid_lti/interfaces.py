@@ -1,0 +1,171 @@
+"""The policies that an application can replace. These docstrings are their reference.
+
+Each policy is one object, shared by all threads. Stores take the request so that they can join
+its transaction.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
+
+from pyramid.request import Request
+from pyramid.response import Response
+from zope.interface import Interface
+
+from .model.consumer import Consumer, ConsumerPage, ConsumerQuery
+from .model.grades import GradeTarget
+from .model.launch import Launch, Provisioned
+from .model.records import Refusal, SessionEntry
+from .model.registration import Registration, ToolKey
+
+__all__ = [
+    "IConsumerStore",
+    "IEditableConsumerStore",
+    "IGradeTargetStore",
+    "ILaunchLog",
+    "INonceChecker",
+    "IParameterConstraints",
+    "IProvisioner",
+    "IRedirectResolver",
+    "IRegistrationStore",
+    "ISessionStore",
+    "ITool",
+    "IToolKeyStore",
+]
+
+
+class ITool(Interface):
+    def handle_launch(request: Request) -> Response:
+        """Verify the launch, start its session and return the redirect, or raise `LaunchError`."""
+
+
+class IConsumerStore(Interface):
+    def get(request: Request, key: str) -> Consumer | None:
+        """The consumer with exactly this key, enabled or not. The key is unverified text."""
+
+    def record_launch(request: Request, launch: Launch) -> None:
+        """Note what an authentic launch reports of its LMS.
+
+        A protected consumer is pinned by storing its `consumer_guid`. Raise `LaunchError` if
+        another launch pinned a different GUID in the meantime.
+        """
+
+
+class IEditableConsumerStore(IConsumerStore):
+    """What the admin pages and `plti` need."""
+
+    def save(request: Request, consumer: Consumer) -> None:
+        """Create the consumer, or update the one with its key."""
+
+    def delete(request: Request, key: str) -> None:
+        """Remove the consumer, if there is one."""
+
+    def search(request: Request, query: ConsumerQuery) -> ConsumerPage:
+        """One page of the consumers that match."""
+
+
+class INonceChecker(Interface):
+    def claim(request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
+        """True for one caller alone, among all workers, until `expires`.
+
+        Give the claim up if `request.tm` aborts, or a launch that pyramid_retry runs again
+        is refused as a replay of itself.
+        """
+
+
+class IParameterConstraints(Interface):
+    def check(request: Request, launch: Launch) -> None:
+        """Raise `LaunchError` if the launch lacks what the application needs."""
+
+
+class IProvisioner(Interface):
+    def provision(request: Request, launch: Launch) -> Provisioned:
+        """Find or create the account, in the launch's transaction. May raise `LaunchError`.
+
+        Ids are unique only within `launch.consumer.key`. `launch.user` is None for a guest.
+        """
+
+
+class IRedirectResolver(Interface):
+    def resolve(request: Request, launch: Launch, provisioned: Provisioned) -> str:
+        """The URL or path of the first page. The launch's handle is added afterwards."""
+
+
+class ISessionStore(Interface):
+    """An append-only history for each user. The plugin reads from it which sessions are alive.
+
+    A later entry can end an earlier one, so never drop an entry before those that precede it
+    have expired.
+    """
+
+    def append(request: Request, entry: SessionEntry) -> None:
+        """Add the entry to the history of `entry.owner`."""
+
+    def read(request: Request, owner: str, handles: Collection[str]) -> Sequence[SessionEntry]:
+        """The owner's entries, oldest first, from the first that has one of the handles.
+
+        Earlier and expired entries may be included.
+        """
+
+    def erase(request: Request, owner: str) -> None:
+        """Remove the owner's whole history."""
+
+
+class ILaunchLog(Interface):
+    def add(request: Request, refusal: Refusal) -> None:
+        """Keep the refusal. Anyone can cause one, so bound what each consumer may hold."""
+
+    def recent(
+        request: Request, consumer_key: str | None, reference: str | None, limit: int
+    ) -> Sequence[Refusal]:
+        """Newest first. A filter that is None matches all."""
+
+
+class IGradeTargetStore(Interface):
+    def save(request: Request, target: GradeTarget) -> None:
+        """Keep the target in place of the earlier one for its consumer, user and link."""
+
+    def get(
+        request: Request, consumer_key: str, user_id: str, resource_link_id: str
+    ) -> GradeTarget | None:
+        """The target of that user's latest launch of that link."""
+
+    def erase(request: Request, consumer_key: str, user_id: str) -> None:
+        """Remove the user's targets."""
+
+
+class IRegistrationStore(Interface):
+    """LTI 1.3 registrations, and the LTI 1.1 ids that their consumers carried over."""
+
+    def find(
+        request: Request, issuer: str, client_id: str | None, deployment_id: str | None
+    ) -> Sequence[Registration]:
+        """The issuer's registrations. A filter that is None matches all. All are unverified."""
+
+    def for_consumer(request: Request, consumer_key: str) -> Sequence[Registration]:
+        """The consumer's registrations."""
+
+    def save(request: Request, registration: Registration) -> None:
+        """Create or update. Raise `ValueError` if another consumer has one of its deployments."""
+
+    def delete(request: Request, registration: Registration) -> None:
+        """Remove the registration."""
+
+    def legacy_ids(
+        request: Request, consumer_key: str, ids: Collection[tuple[str, str]]
+    ) -> Mapping[tuple[str, str], str]:
+        """The LTI 1.1 id for each `(parameter name, LTI 1.3 id)` that has one."""
+
+    def save_legacy_ids(
+        request: Request, consumer_key: str, ids: Mapping[tuple[str, str], str]
+    ) -> None:
+        """Remember these for `legacy_ids`. One that is known already stays as it is."""
+
+
+class IToolKeyStore(Interface):
+    """The RSA keys with which the tool signs under LTI 1.3."""
+
+    def all(request: Request) -> Sequence[ToolKey]:
+        """Oldest first."""
+
+    def save(request: Request, key: ToolKey) -> None:
+        """Add the key, or set `published_until` on the one with its `kid`."""

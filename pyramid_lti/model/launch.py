@@ -1,0 +1,202 @@
+"""A verified launch, in one shape for every LTI version."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from types import MappingProxyType
+from typing import Any
+
+from .consumer import Consumer
+from .grades import GradeTarget
+from .params import Params
+from .roles import Role, read_roles
+from .text import web_url
+
+LTI_11 = "LTI-1p0"
+LTI_13 = "1.3.0"
+
+
+class MessageType(StrEnum):
+    """The values are LTI 1.1's names, under LTI 1.3 too."""
+
+    LAUNCH = "basic-lti-launch-request"
+    CONTENT_SELECTION = "ContentItemSelectionRequest"
+
+
+@dataclass(frozen=True)
+class User:
+    id: str
+    given_name: str | None = None
+    family_name: str | None = None
+    full_name: str | None = None
+    email: str | None = None
+    sourcedid: str | None = None
+    image: str | None = None
+
+
+@dataclass(frozen=True)
+class Context:
+    """A course, or a group or section of one."""
+
+    id: str
+    title: str | None = None
+    label: str | None = None
+    type: str | None = None
+
+
+@dataclass(frozen=True)
+class ResourceLink:
+    """One placement of the tool in a course."""
+
+    id: str
+    title: str | None = None
+    description: str | None = None
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """How a launch arrived, which a reply to the LMS must match."""
+
+    #: The same for a message that is sent again, and for no other.
+    message_id: str
+    #: LTI 1.1 only.
+    signature_method: str | None = None
+    used_previous_secret: bool = False
+    #: LTI 1.3 only.
+    registration_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Launch:
+    """What the LMS signed. What it left out is None."""
+
+    consumer: Consumer
+    #: "LTI-1p0" or "1.3.0".
+    version: str
+    message_type: MessageType
+    user: User | None
+    context: Context | None
+    resource_link: ResourceLink | None
+    roles: frozenset[Role]
+    #: The roles as they were sent, unknown ones too.
+    raw_roles: tuple[str, ...]
+    custom: Mapping[str, str]
+    locale: str | None
+    return_url: str | None = field(repr=False)
+    grade_target: GradeTarget | None = field(repr=False)
+    #: All that was signed, less the `oauth_` fields; under LTI 1.3, by their LTI 1.1 names.
+    params: Params = field(repr=False)
+    #: The claims of an LTI 1.3 token; empty under LTI 1.1.
+    claims: Mapping[str, Any] = field(repr=False)
+    envelope: Envelope = field(repr=False)
+
+
+@dataclass(frozen=True)
+class SignedMessage:
+    """A launch whose signature holds and which is current. It may still be a replay."""
+
+    launch: Launch
+    nonce: str
+    #: Until then the message would pass again, so its nonce must be kept.
+    expires: datetime
+
+
+@dataclass(frozen=True)
+class Provisioned:
+    """A provisioner's answer: whose session this is, and what was new."""
+
+    userid: str
+    new_user: bool = False
+    #: This is the first launch, by anyone, of the resource link.
+    first_launch: bool = False
+    principals: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.userid, str) or not self.userid:
+            raise TypeError(f"userid must be a non-empty str, not {self.userid!r}")
+        if isinstance(self.principals, str):
+            raise TypeError("principals must be a sequence of str, not one str")
+        object.__setattr__(self, "principals", tuple(self.principals))
+
+
+@dataclass(frozen=True)
+class LTIIdentity:
+    userid: str
+    principals: frozenset[str]
+    launch: Launch
+
+
+def build_launch(
+    consumer: Consumer,
+    params: Params,
+    envelope: Envelope,
+    grade_target: GradeTarget | None = None,
+    claims: Mapping[str, Any] | None = None,
+) -> Launch:
+    """Tidy verified parameters into a launch. Ids are never tidied."""
+    raw_roles = split_list(params.get("roles"))
+    # Canvas's ext_roles lists what the user is in other courses too.
+    wider_roles = read_roles(split_list(params.get("ext_roles")))
+    custom = {n.removeprefix("custom_"): params[n] for n in params if n.startswith("custom_")}
+    return Launch(
+        consumer=consumer,
+        version=params["lti_version"],
+        message_type=MessageType(params["lti_message_type"]),
+        user=read_user(params),
+        context=_read_context(params),
+        resource_link=_read_resource_link(params),
+        roles=read_roles(raw_roles) | {role for role in wider_roles if role.scope != "course"},
+        raw_roles=raw_roles,
+        custom=MappingProxyType(custom),
+        locale=params.text("launch_presentation_locale"),
+        return_url=return_url_in(params),
+        grade_target=grade_target,
+        params=params,
+        claims=MappingProxyType(dict(claims or {})),
+        envelope=envelope,
+    )
+
+
+def return_url_in(params: Mapping[str, str]) -> str | None:
+    return web_url(params.get("launch_presentation_return_url"))
+
+
+def split_list(text: str | None) -> tuple[str, ...]:
+    return tuple(item for part in (text or "").split(",") if (item := part.strip()))
+
+
+def read_user(params: Params) -> User | None:
+    if not (user_id := params.id("user_id")):
+        return None
+    given = params.text("lis_person_name_given")
+    family = params.text("lis_person_name_family")
+    full = params.text("lis_person_name_full")
+    if full and not (given or family):
+        given, *rest = full.rsplit(None, 1)
+        family = rest[0] if rest else None
+    return User(
+        id=user_id,
+        given_name=given,
+        family_name=family,
+        full_name=full or " ".join(filter(None, [given, family])) or None,
+        email=params.text("lis_person_contact_email_primary"),
+        sourcedid=params.id("lis_person_sourcedid"),
+        image=web_url(params.get("user_image")),
+    )
+
+
+def _read_context(params: Params) -> Context | None:
+    if not (context_id := params.id("context_id")):
+        return None
+    return Context(context_id, *(params.text(f"context_{n}") for n in ("title", "label", "type")))
+
+
+def _read_resource_link(params: Params) -> ResourceLink | None:
+    link_id = params.id("resource_link_id")
+    # A content selection comes before its link exists; an id sent with it is a stand-in.
+    if not link_id or params["lti_message_type"] != MessageType.LAUNCH:
+        return None
+    return ResourceLink(
+        link_id, params.text("resource_link_title"), params.text("resource_link_description")
+    )

@@ -1,0 +1,35 @@
+from collections.abc import Iterable, Iterator, Mapping
+
+Pairs = list[tuple[str, str]]
+
+
+class Params(Mapping[str, str]):
+    """Form fields, read-only. A name that came several times maps to the first of `getall`."""
+
+    def __init__(self, pairs: Iterable[tuple[str, str]] = ()) -> None:
+        # Sorted, because an OAuth signature does not cover the order of the fields.
+        self.pairs = tuple(sorted(pairs))
+        self._first = dict(reversed(self.pairs))
+
+    def getall(self, name: str) -> list[str]:
+        return [value for each, value in self.pairs if each == name]
+
+    def text(self, name: str) -> str | None:
+        """The value without the space around it, or None if nothing is left."""
+        return self._first.get(name, "").strip() or None
+
+    def id(self, name: str) -> str | None:
+        """The exact value, or None if it is blank."""
+        return self._first[name] if self.text(name) else None
+
+    def __getitem__(self, name: str) -> str:
+        return self._first[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return reversed(self._first)
+
+    def __len__(self) -> int:
+        return len(self._first)
+
+    def __repr__(self) -> str:
+        return f"<Params {list(self)}>"

@@ -1,0 +1,58 @@
+"""Small, safe operations on text that came from outside."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from urllib.parse import quote, unquote_plus, urlencode, urlsplit
+
+_DEFAULT_PORTS = {"http": 80, "https": 443}
+# Browsers and urlsplit disagree on where the host ends if it has a backslash or a user name.
+_WEB_URL = re.compile(r"https?://[^\s/?#\\@]+([/?#][^\x00-\x1f\x7f]*)?", re.IGNORECASE)
+
+
+def digest(*parts: str | None) -> str:
+    """128 bits, in hex, that stand for exactly these parts. Stored ids depend on this recipe."""
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+
+
+def one_line(text: str, limit: int = 1000) -> str:
+    """Fit for a log or a terminal: control characters are spelled out."""
+    cut = text if len(text) <= limit else text[:limit] + "…"
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in cut)
+
+
+def quoted(value: object) -> str:
+    """A value from a request, as it is cited in an error's detail."""
+    return one_line(repr(value), 120)
+
+
+def web_url(text: object) -> str | None:
+    """The text if it is an absolute http(s) URL, else None."""
+    if not isinstance(text, str) or not _WEB_URL.fullmatch(url := text.strip()):
+        return None
+    try:
+        parts = urlsplit(url)
+        usable = parts.hostname and parts.port != 0 and parts.netloc.isprintable()
+        parts.netloc.encode("idna")
+    except ValueError:
+        return None
+    return url if usable else None
+
+
+def origin(url: str) -> str:
+    """Scheme, host and port, written as a browser writes them."""
+    parts = urlsplit(url)
+    return f"{parts.scheme}://{parts.netloc.lower()}".removesuffix(
+        f":{_DEFAULT_PORTS.get(parts.scheme)}"
+    )
+
+
+def with_query(url: str, values: Mapping[str, str]) -> str:
+    """Set query values. The rest of the query and the fragment stay as they were written."""
+    url, hash_sign, fragment = url.partition("#")
+    url, _, query = url.partition("?")
+    fields = [f for f in query.split("&") if f and unquote_plus(f.split("=")[0]) not in values]
+    if values:
+        fields.append(urlencode(values, quote_via=quote, errors="replace"))
+    return url + ("?" if fields else "") + "&".join(fields) + hash_sign + fragment

@@ -1,0 +1,76 @@
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+POSTGRES = ["psycopg[binary]>=3.1"]
+MYSQL = ["PyMySQL>=1.1"]
+REDIS = ["redis>=5"]
+DEMO = ["waitress>=3.0.1"]
+TESTS = [
+    "hypothesis",
+    "lti",
+    "lti1p3platform",
+    "playwright",
+    "pyramid_retry",
+    "pytest",
+    "time-machine",
+    "WebTest",
+]
+CHECKS = [
+    "build",
+    "mypy",
+    "mypy-zope",
+    "ruff",
+    "types-defusedxml",
+    "types-oauthlib",
+    "types-requests",
+    "types-waitress",
+    "types-WTForms",
+]
+
+setup(
+    name="pyramid_lti",
+    version="0.1.0",
+    description="Make a Pyramid application an LTI 1.1 and 1.3 tool",
+    long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    author="The pyramid_lti contributors",
+    license="MIT",
+    python_requires=">=3.11",
+    classifiers=[
+        "Framework :: Pyramid",
+        "Programming Language :: Python :: 3",
+        "Topic :: Education",
+        "Typing :: Typed",
+    ],
+    # An editable install then puts the checkout on sys.path, where pserve finds the demo.
+    package_dir={"": "."},
+    packages=find_packages(include=["pyramid_lti", "pyramid_lti.*"]),
+    package_data={"": ["py.typed", "templates/*", "templates/*/*"]},
+    install_requires=[
+        "alembic>=1.13",
+        "cryptography>=42",
+        "defusedxml>=0.7",
+        "Jinja2>=3.1",
+        "joserfc>=1.6",
+        "oauthlib>=3.2",
+        "pyramid>=2.0",
+        "pyramid_tm>=2.5",
+        "requests>=2.32",
+        "SQLAlchemy>=2.0.30",
+        "transaction>=3",
+        "urllib3>=2",
+        "WTForms>=3.1",
+        "zope.interface>=6",
+        "zope.sqlalchemy>=3.1",
+    ],
+    extras_require={
+        "postgres": POSTGRES,
+        "mysql": MYSQL,
+        "redis": REDIS,
+        "demo": DEMO,
+        "dev": POSTGRES + MYSQL + REDIS + DEMO + TESTS + CHECKS,
+        "bench": [*POSTGRES, "Django>=5.2,<6", "django-lti-toolbox", "gunicorn"],
+    },
+    entry_points={"console_scripts": ["plti = pyramid_lti.cli:main"]},
+)
