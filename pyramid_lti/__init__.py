@@ -1,0 +1,64 @@
+"""Make a Pyramid application an LTI tool: `config.include("pyramid_lti")`."""
+
+from . import principals
+from .config import includeme
+from .events import (
+    ConsumerDeleted,
+    LaunchAccepted,
+    LaunchRejected,
+    ResourceLinkProvisioned,
+    UserErased,
+    UserProvisioned,
+)
+from .model.consumer import Consumer, ConsumerPage, ConsumerQuery
+from .model.errors import LaunchError
+from .model.grades import GradeTarget
+from .model.launch import (
+    Context,
+    Launch,
+    LTIIdentity,
+    MessageType,
+    Provisioned,
+    ResourceLink,
+    User,
+)
+from .model.records import Refusal, SessionEntry
+from .model.registration import Registration, ToolKey
+from .model.roles import Role
+from .security.csrf import LTICSRFStoragePolicy
+from .security.policy import LTISecurityPolicy, get_identity
+from .stores.sql import SQLProvisioner
+from .tool import Tool
+
+__all__ = [
+    "Consumer",
+    "ConsumerDeleted",
+    "ConsumerPage",
+    "ConsumerQuery",
+    "Context",
+    "GradeTarget",
+    "LTICSRFStoragePolicy",
+    "LTIIdentity",
+    "LTISecurityPolicy",
+    "Launch",
+    "LaunchAccepted",
+    "LaunchError",
+    "LaunchRejected",
+    "MessageType",
+    "Provisioned",
+    "Refusal",
+    "Registration",
+    "ResourceLink",
+    "ResourceLinkProvisioned",
+    "Role",
+    "SQLProvisioner",
+    "SessionEntry",
+    "Tool",
+    "ToolKey",
+    "User",
+    "UserErased",
+    "UserProvisioned",
+    "get_identity",
+    "includeme",
+    "principals",
+]

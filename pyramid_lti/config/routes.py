@@ -1,0 +1,82 @@
+"""The plugin's routes, views and error pages."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pyramid.config import Configurator
+from pyramid.events import NewResponse
+from pyramid.interfaces import IExceptionResponse, IRoutesMapper
+from pyramid.request import Request
+from pyramid.security import NO_PERMISSION_REQUIRED
+from pyramid.tweens import EXCVIEW
+from sqlalchemy import exc
+
+from ..model.errors import BaseLaunchError
+from ..model.settings import Settings
+from ..security.carrier import hide_referrer
+from ..security.landing import CONTINUE_ROUTE
+from ..views import errors, window
+from ..views.launch import launch_view
+from ..web.urls import LAUNCH_ROUTE
+
+
+class _WhenPredicate:
+    def __init__(self, test: Callable[[Any, Request], bool], info: object) -> None:
+        self._test = test
+
+    def text(self) -> str:
+        return f"lti_when = {self._test.__name__}"
+
+    phash = text
+
+    def __call__(self, context: object, request: Request) -> bool:
+        return self._test(context, request)
+
+
+def add_to(config: Configurator, settings: Settings) -> None:
+    # Only POST comes first, because the launch path may be a page of the application's too.
+    add_first_route(config, LAUNCH_ROUTE, settings.launch_path, request_method="POST")
+    add_open_view(config, launch_view, LAUNCH_ROUTE)
+    if settings.launch_path not in ("/", settings.landing):
+        config.add_route("lti.not_post", settings.launch_path)
+        add_open_view(config, launch_view, "lti.not_post")
+
+    add_first_route(config, CONTINUE_ROUTE, "/lti/continue")
+    add_open_view(config, window.check_cookie, CONTINUE_ROUTE, request_method="GET")
+    add_open_view(config, window.open_window, CONTINUE_ROUTE, request_method="POST")
+    if settings.session_carrier == "url":
+        config.add_subscriber(hide_referrer, NewResponse)
+    _add_error_pages(config)
+
+
+def add_open_view(config: Configurator, view: Any, route_name: str, **options: Any) -> None:
+    """A view that guards itself, whatever the application's default permission and CSRF."""
+    config.add_view(
+        view,
+        route_name=route_name,
+        permission=NO_PERMISSION_REQUIRED,
+        require_csrf=False,
+        **options,
+    )
+
+
+def add_first_route(config: Configurator, name: str, pattern: str, **options: Any) -> None:
+    """A route that an application's catch-all cannot hide, whatever the order of includes."""
+
+    def move_to_front() -> None:
+        routes = config.registry.getUtility(IRoutesMapper).get_routes()
+        routes.sort(key=lambda route: route.name != name)
+
+    config.add_route(name, pattern, **options)
+    config.action(None, move_to_front, order=1)
+
+
+def _add_error_pages(config: Configurator) -> None:
+    config.add_tween("pyramid_lti.views.refusals.refusal_tween", under=EXCVIEW)
+    config.add_view_predicate("lti_when", _WhenPredicate)
+    config.add_exception_view(errors.refusal_page, BaseLaunchError)
+    config.add_exception_view(
+        errors.forbidden_page, IExceptionResponse, lti_when=errors.is_plain_denial
+    )
+    for outage in (exc.OperationalError, exc.InterfaceError, exc.TimeoutError):
+        config.add_exception_view(errors.outage_page, outage, lti_when=errors.interrupted_login)

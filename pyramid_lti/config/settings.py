@@ -1,0 +1,178 @@
+"""Reading the `lti.` settings, from the application and from the environment."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from difflib import get_close_matches
+from typing import Any
+from urllib.parse import urlsplit
+
+from cryptography.fernet import Fernet
+from pyramid.exceptions import ConfigurationError
+from pyramid.path import AssetResolver
+from pyramid.settings import falsey, truthy
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
+
+from ..model.settings import Settings
+from ..model.text import origin, web_url
+
+_LARGEST_NUMBER = 10**9
+
+
+def _words(value: Any) -> tuple[str, ...]:
+    items = value if isinstance(value, list | tuple | set) else [value]
+    texts = (item.decode() if isinstance(item, bytes) else str(item) for item in items)
+    return tuple(word for text in texts for word in text.replace(",", " ").split())
+
+
+def _text(value: Any) -> str:
+    return " ".join(str(value).split())
+
+
+def _boolean(value: Any) -> bool:
+    if (word := _text(value).lower()) not in truthy | falsey:
+        raise ValueError(f"must be true or false, not {value!r}")
+    return word in truthy
+
+
+def _number(unit: str) -> Callable[[Any], int]:
+    def parse(value: Any) -> int:
+        if not re.fullmatch(r"[0-9]+", _text(value)) or not 0 < int(value) <= _LARGEST_NUMBER:
+            raise ValueError(f"must be a whole number of {unit} above 0, not {value!r}")
+        return int(value)
+
+    return parse
+
+
+def _one_of(*choices: str) -> Callable[[Any], str]:
+    def parse(value: Any) -> str:
+        if _text(value) not in choices:
+            raise ValueError(f"must be {' or '.join(choices)}, not {value!r}")
+        return _text(value)
+
+    return parse
+
+
+def _path(value: Any) -> str:
+    if not re.fullmatch(r"/(?!/)[^\s?#{}*]*", _text(value)):
+        raise ValueError(f"must be a plain path that starts with /, not {value!r}")
+    return _text(value)
+
+
+def _url(value: Any) -> str:
+    if not (url := web_url(value)):
+        raise ValueError(f"must be an http(s) URL, not {value!r}")
+    return url
+
+
+def _landing(value: Any) -> str:
+    if not (web_url(value) or re.fullmatch(r"/(?!/)\S*", _text(value))):
+        raise ValueError(f"must be a path that starts with /, or an http(s) URL, not {value!r}")
+    return _text(value)
+
+
+def _public_url(value: Any) -> str:
+    parts = urlsplit(url := _url(value))
+    if parts.query or parts.fragment or not url.isascii() or " " in url:
+        raise ValueError(f"must be scheme, host and path prefix alone, in ASCII, not {value!r}")
+    return origin(url) + parts.path.rstrip("/")
+
+
+def _hosts(value: Any) -> tuple[str, ...]:
+    hosts = tuple(word.lower().strip("[]") for word in _words(value))
+    for host in hosts:
+        if not re.fullmatch(r"[\w.-]+|[0-9a-f]*:[0-9a-f]*:[0-9a-f:.]*", host):
+            raise ValueError(f"takes host names without scheme, port or wildcard, not {host!r}")
+    return hosts
+
+
+def _directories(value: Any) -> tuple[str, ...]:
+    lines = value if isinstance(value, list | tuple) else str(value).splitlines()
+    paths = tuple(
+        AssetResolver(None).resolve(name).abspath() if re.match(r"[\w.]{2,}:", name) else name
+        for line in lines
+        if (name := str(line).strip())
+    )
+    for path in paths:
+        if not os.path.isdir(path):
+            raise ValueError(f"names {path!r}, which is not a directory")
+    return paths
+
+
+# The next three never cite their value, which can hold a password.
+def _database_url(value: Any) -> str:
+    try:
+        url = make_url(value.strip() if isinstance(value, str) else value)
+        url.get_dialect().import_dbapi()
+    except (ArgumentError, ValueError):
+        raise ValueError("is not a SQLAlchemy database URL") from None
+    return url.render_as_string(hide_password=False)
+
+
+def _redis_url(value: Any) -> str:
+    from redis.connection import parse_url
+
+    try:
+        parse_url(_text(value))  # type: ignore[no-untyped-call, unused-ignore]
+    except ValueError:
+        raise ValueError("is not a redis://, rediss:// or unix:// URL") from None
+    return _text(value)
+
+
+def _fernet_keys(value: Any) -> tuple[str, ...]:
+    for number, key in enumerate(keys := _words(value), 1):
+        try:
+            Fernet(key)
+        except ValueError:
+            raise ValueError(f"takes Fernet keys, and key {number} is not one") from None
+    return keys
+
+
+PARSERS: dict[str, Callable[[Any], Any]] = {
+    "lti.sqlalchemy.url": _database_url,
+    "lti.auto_migrate": _boolean,
+    "lti.redis.url": _redis_url,
+    "lti.secret_keys": _fernet_keys,
+    "lti.launch_path": _path,
+    "lti.landing": _landing,
+    "lti.public_url": _public_url,
+    "lti.timestamp_window": _number("seconds"),
+    "lti.return_hosts": _hosts,
+    "lti.max_body_size": _number("bytes"),
+    "lti.max_fields": _number("fields"),
+    "lti.anonymous_launches": _boolean,
+    "lti.session.max_age": _number("seconds"),
+    "lti.session.carrier": _one_of("cookie", "url"),
+    "lti.allow_private_hosts": _hosts,
+    "lti.http_timeout": _number("seconds"),
+    "lti.template_dirs": _directories,
+    "lti.tool.title": _text,
+    "lti.tool.description": _text,
+    "lti.tool.icon_url": _url,
+    "lti.tool.placements": _words,
+    "lti.tool.privacy_level": _one_of("public", "name_only", "email_only", "anonymous"),
+}
+
+
+def read_settings(given: Mapping[Any, Any]) -> Settings:
+    for name in given:
+        if str(name).startswith("lti.") and name not in PARSERS:
+            hint = "".join(f" Did you mean {n}?" for n in get_close_matches(name, PARSERS, 1))
+            raise ConfigurationError(f"{name} is not a setting of pyramid_lti.{hint}")
+    values = {}
+    for name, parse in PARSERS.items():
+        variable = name.upper().replace(".", "_")
+        value = os.environ.get(variable) or given.get(name)
+        if value is None or not str(value).strip():
+            continue
+        source = f"{name} (from {variable})" if os.environ.get(variable) else name
+        try:
+            values[variable.removeprefix("LTI_").lower()] = parse(value)
+        except ValueError as error:
+            raise ConfigurationError(f"{source} {error}.") from None
+        except ImportError as error:
+            raise ConfigurationError(
+                f"{source} needs {error.name}, which is not installed."
+            ) from None
+    return Settings(**values)

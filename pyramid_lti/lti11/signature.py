@@ -1,0 +1,60 @@
+"""OAuth 1 signatures. oauthlib normalises; the HMAC is ours because it lacks SHA-384."""
+
+import base64
+import hmac
+import secrets
+import time
+from collections.abc import Iterable
+from functools import lru_cache
+from urllib.parse import parse_qsl, urlsplit
+
+from oauthlib.oauth1.rfc5849 import signature as rfc5849
+from oauthlib.oauth1.rfc5849.utils import escape
+
+from ..model.params import Pairs
+
+HASHES = {
+    "HMAC-SHA1": "sha1",
+    "HMAC-SHA256": "sha256",
+    "HMAC-SHA384": "sha384",
+    "HMAC-SHA512": "sha512",
+}
+
+
+@lru_cache(maxsize=128)
+def normal_url(url: str) -> str:
+    """Without query, fragment or default port, as a signature covers it."""
+    return rfc5849.base_string_uri(url)
+
+
+class Signable:
+    """The fields of one POST, normalised once, to be signed for any URL and secret."""
+
+    def __init__(self, pairs: Iterable[tuple[str, str]], method: str) -> None:
+        self.pairs = [pair for pair in pairs if pair[0] != "oauth_signature"]
+        self._fields = escape(rfc5849.normalize_parameters(self.pairs))  # type: ignore[arg-type]
+        self._hash = HASHES[method]
+
+    def signature(self, url: str, secret: str) -> str:
+        text = rfc5849.signature_base_string("POST", url, "") + self._fields
+        mac = hmac.digest(f"{escape(secret)}&".encode(), text.encode(), self._hash)
+        return base64.b64encode(mac).decode()
+
+    def matches(self, signature: str, url: str, secret: str) -> bool:
+        return hmac.compare_digest(self.signature(url, secret).encode(), signature.encode())
+
+
+def sign(url: str, fields: Pairs, key: str, secret: str, method: str) -> Pairs:
+    """The fields, with OAuth's own added. The URL's query is signed but not repeated."""
+    oauth = {
+        "oauth_consumer_key": key,
+        "oauth_nonce": secrets.token_hex(16),
+        "oauth_signature_method": method,
+        "oauth_timestamp": str(int(time.time())),
+        "oauth_version": "1.0",
+    }
+    given = dict(fields)
+    signed = [*fields, *(pair for pair in oauth.items() if pair[0] not in given)]
+    query = parse_qsl(urlsplit(url).query, keep_blank_values=True)
+    signature = Signable(query + signed, method).signature(normal_url(url), secret)
+    return [*signed, ("oauth_signature", signature)]

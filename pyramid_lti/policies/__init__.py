@@ -1,0 +1,1 @@
+"""The default constraints and redirects, and the rules that they follow."""

@@ -1,0 +1,83 @@
+"""How a session's token and handle travel between the browser and the tool."""
+
+from collections.abc import Iterable
+
+from pyramid.events import NewResponse
+from pyramid.request import Request
+from pyramid.response import Response
+
+from ..web.cookies import Headers, frame_cookie, read_frame_cookie
+from ..web.form import query_value
+from ..web.state import get_attempt, get_settings, per_request
+from ..web.urls import is_own_url
+from .session import Session
+from .tokens import Token
+
+HANDLE = "lti_launch"
+TOKEN = "lti_session"
+
+
+def uses_cookie(request: Request) -> bool:
+    return get_settings(request.registry).session_carrier == "cookie"
+
+
+@per_request
+def presented_token(request: Request) -> Token | None:
+    scheme, _, bearer = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() == "bearer" and (token := Token.parse(bearer.strip())):
+        return token
+    if uses_cookie(request):
+        return Token.parse(read_frame_cookie(request, TOKEN))
+    return Token.parse(query_value(request.query_string, TOKEN))
+
+
+def requested_handle(request: Request) -> str | None:
+    if handle := query_value(request.query_string, HANDLE):
+        return handle
+    referer = request.headers.get("Referer", "")
+    handle = query_value(referer.partition("?")[2], HANDLE)
+    return handle if handle and is_own_url(request, referer) else None
+
+
+def url_values(request: Request, session: Session) -> dict[str, str]:
+    """What a link within the tool must carry."""
+    if uses_cookie(request):
+        return {HANDLE: session.handle}
+    return {HANDLE: session.handle, TOKEN: session.token.text}
+
+
+def cookie_headers(request: Request, token: Token | None) -> Headers:
+    """Headers that set the cookie, or for None remove it."""
+    if not uses_cookie(request):
+        return []
+    if token is None:
+        return frame_cookie(request, TOKEN, "", 0)
+    return frame_cookie(request, TOKEN, token.text, get_settings(request.registry).session_max_age)
+
+
+def send_on_success(request: Request, headers: Iterable[tuple[str, str]]) -> None:
+    """A refused launch, or one whose commit fails, must leave the browser's cookies alone."""
+
+    def add(request: Request, response: Response) -> None:
+        if request.exception is None and not get_attempt(request).refused:
+            response.headerlist.extend(headers)
+
+    request.add_response_callback(add)
+
+
+def keep_private(request: Request, response: Response) -> None:
+    """For a response that depends on the session."""
+    response.vary = sorted({*(response.vary or ()), "Authorization", "Cookie", "Referer"})
+    if presented_token(request) is None:
+        return
+    chosen = [part.strip() for part in response.headers.get("Cache-Control", "no-store").split(",")]
+    kept = [part for part in chosen if not part.startswith(("public", "private", "s-maxage"))]
+    response.headers["Cache-Control"] = ", ".join(["private", *kept])
+
+
+def hide_referrer(event: NewResponse) -> None:
+    """With the token in the URL, no other site may see a page's address."""
+    headers = event.response.headers
+    # Not no-referrer, under which a form's Origin is "null" and fails the CSRF check.
+    if headers.get("Referrer-Policy") != "no-referrer":
+        headers["Referrer-Policy"] = "same-origin"

@@ -1,0 +1,68 @@
+"""One launch's session, and the form in which it is stored."""
+
+import json
+import secrets
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pyramid.request import Request
+
+from ..interfaces import IConsumerStore
+from ..model.grades import GradeTarget
+from ..model.launch import Envelope, Launch, LTIIdentity, Provisioned, build_launch
+from ..model.params import Params
+from .principals import principals_of
+from .tokens import Token
+
+
+@dataclass(frozen=True)
+class Session:
+    launch: Launch
+    provisioned: Provisioned
+    #: The browser's credential, which may be from a later launch of the same user.
+    token: Token
+    csrf_token: str = field(default_factory=lambda: secrets.token_urlsafe(24), repr=False)
+    #: Only in the request that starts a session inside a frame.
+    ticket: Token | None = None
+
+    @property
+    def handle(self) -> str:
+        return self.launch.envelope.message_id
+
+    @cached_property
+    def identity(self) -> LTIIdentity:
+        principals = principals_of(self.launch, self.provisioned)
+        return LTIIdentity(self.provisioned.userid, principals, self.launch)
+
+
+def freeze(session: Session) -> str:
+    launch = session.launch
+    return json.dumps(
+        {
+            "consumer": launch.consumer.key,
+            "epoch": launch.consumer.session_epoch,
+            "params": launch.params.pairs,
+            "claims": dict(launch.claims),
+            "envelope": vars(launch.envelope),
+            "grade_target": launch.grade_target and launch.grade_target.to_json(),
+            "provisioned": vars(session.provisioned),
+            "csrf_token": session.csrf_token,
+        },
+        separators=(",", ":"),
+    )
+
+
+def thaw(request: Request, text: str, token: Token) -> Session | None:
+    """None if the consumer has lost its access since the launch."""
+    stored = json.loads(text)
+    consumer = request.registry.getUtility(IConsumerStore).get(request, stored["consumer"])
+    if not consumer or consumer.status != "active" or consumer.session_epoch != stored["epoch"]:
+        return None
+    launch = build_launch(
+        consumer,
+        Params(map(tuple, stored["params"])),
+        Envelope(**stored["envelope"]),
+        stored["grade_target"] and GradeTarget.from_json(stored["grade_target"]),
+        stored["claims"],
+    )
+    return Session(launch, Provisioned(**stored["provisioned"]), token, stored["csrf_token"])

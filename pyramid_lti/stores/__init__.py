@@ -1,0 +1,1 @@
+"""Where consumers, nonces, sessions and the rest are kept: SQL, Redis or memory."""

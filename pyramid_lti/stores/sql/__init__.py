@@ -1,0 +1,28 @@
+"""The default stores, and the tables that an application can join to."""
+
+from .consumers import SQLConsumerStore
+from .database import get_dbsession
+from .grade_targets import SQLGradeTargetStore
+from .launch_log import SQLLaunchLog
+from .models import ConsumerRecord, ContextRecord, ResourceLinkRecord, UserRecord
+from .nonces import SQLNonceChecker
+from .provisioner import SQLProvisioner
+from .registrations import SQLRegistrationStore
+from .sessions import SQLSessionStore
+from .tool_keys import SQLToolKeyStore
+
+__all__ = [
+    "ConsumerRecord",
+    "ContextRecord",
+    "ResourceLinkRecord",
+    "SQLConsumerStore",
+    "SQLGradeTargetStore",
+    "SQLLaunchLog",
+    "SQLNonceChecker",
+    "SQLProvisioner",
+    "SQLRegistrationStore",
+    "SQLSessionStore",
+    "SQLToolKeyStore",
+    "UserRecord",
+    "get_dbsession",
+]

@@ -1,0 +1,104 @@
+from typing import Any
+
+from pyramid.request import Request
+from sqlalchemy import ColumnElement, Row, and_, bindparam, func, or_, select
+from zope.interface import implementer
+
+from ...interfaces import IEditableConsumerStore
+from ...model.clock import now
+from ...model.consumer import Consumer, ConsumerPage, ConsumerQuery, Status, as_saved, taken_key
+from ...model.launch import Launch
+from ...model.report import consumer_changes, wrong_guid
+from ..sealing import get_sealer
+from .database import SQLStore
+from .erasure import purge_consumer
+from .statements import dialect_of, insert_new, read, write
+from .tables import consumers
+from .types import MYSQL
+
+_BY_KEY = select(consumers).where(consumers.c.consumer_key == bindparam("key"))
+_COLUMNS = consumers.c.keys()
+
+
+@implementer(IEditableConsumerStore)
+class SQLConsumerStore(SQLStore):
+    def get(self, request: Request, key: str) -> Consumer | None:
+        row = read(request, _BY_KEY, {"key": key}).first()
+        return _consumer(request, row) if row and row.consumer_key == key else None
+
+    def record_launch(self, request: Request, launch: Launch) -> None:
+        if not (changes := consumer_changes(launch)):
+            return
+        this = consumers.c.consumer_key == launch.consumer.key
+        if launch.consumer.protected and "consumer_guid" in changes:
+            # The one write that waits its turn: of two GUIDs at once, one must lose.
+            guid = consumers.c.consumer_guid
+            unpinned = or_(guid.is_(None), guid == changes["consumer_guid"])
+            if not write(request, consumers.update().where(this, unpinned).values(changes)):
+                raise wrong_guid(launch)
+            return
+        # If the row is locked, this launch goes on, and a later one writes.
+        unlocked = select(consumers.c.consumer_key).where(this)
+        unlocked = unlocked.with_for_update(skip_locked=True, key_share=True)
+        if dialect_of(request) not in MYSQL:
+            this = consumers.c.consumer_key.in_(unlocked.correlate(None))
+        elif not read(request, unlocked).first():
+            return
+        write(request, consumers.update().where(this).values(changes))
+
+    def save(self, request: Request, consumer: Consumer) -> None:
+        stored = self.get(request, consumer.key)
+        saved, sealer = as_saved(consumer, stored), get_sealer(request.registry)
+        values = {name: getattr(saved, name) for name in _COLUMNS[1:]}
+        for name in ("secret", "previous_secret"):
+            values[name] = sealer.seal(values[name])
+            if stored and consumer.secret_unreadable and not consumer.secret:
+                del values[name]  # the missing key may yet be found
+        if stored:
+            write(request, consumers.update().where(consumers.c.consumer_key == saved.key), values)
+        elif not insert_new(request, consumers, {"consumer_key": saved.key, **values}):
+            raise taken_key(saved.key)
+
+    def delete(self, request: Request, key: str) -> None:
+        purge_consumer(request, key)
+        write(request, consumers.delete().where(consumers.c.consumer_key == key))
+
+    def search(self, request: Request, query: ConsumerQuery) -> ConsumerPage:
+        c, conditions = consumers.c, []
+        if query.text:
+            # SQLite ignores case only in ASCII.
+            spellings = {query.text, query.text.lower(), query.text.title(), query.text.upper()}
+            names = (c.consumer_key, c.name, c.consumer_name)
+            conditions.append(
+                or_(*(n.icontains(s, autoescape=True) for n in names for s in spellings))
+            )
+        if query.status:
+            conditions.append(_has_status(query.status))
+        if query.idle_since:
+            conditions.append(func.coalesce(c.last_access, c.created) < query.idle_since)
+        total = read(request, select(func.count()).select_from(consumers).where(*conditions))
+        page = select(consumers).where(*conditions).order_by(c.consumer_key)
+        count = total.scalar_one()
+        rows = read(request, page.offset(query.offset).limit(query.limit))
+        return ConsumerPage([_consumer(request, row) for row in rows], count)
+
+
+def _consumer(request: Request, row: "Row[*tuple[Any, ...]]") -> Consumer:
+    values, sealer = dict(zip(_COLUMNS, row, strict=True)), get_sealer(request.registry)
+    sealed = values.pop("secret")
+    secret = sealer.open(sealed)
+    values["previous_secret"] = sealer.open(values["previous_secret"])
+    unreadable = bool(sealed and not secret)
+    return Consumer(values.pop("consumer_key"), secret, **values, secret_unreadable=unreadable)
+
+
+def _has_status(status: Status) -> ColumnElement[bool]:
+    c = consumers.c
+    ended = and_(c.enable_until.is_not(None), c.enable_until <= now())
+    early = and_(c.enable_from.is_not(None), c.enable_from > now())
+    return {
+        "disabled": ~c.enabled,
+        "expired": c.enabled & ended,
+        "not_yet": c.enabled & ~ended & early,
+        "active": c.enabled & ~ended & ~early,
+    }[status]

@@ -1,0 +1,45 @@
+"""Engines for a database that the application does not open itself."""
+
+import sqlite3
+import time
+from typing import Any
+
+from sqlalchemy import Engine, StaticPool, engine_from_config, event, make_url
+
+from .types import MYSQL
+
+_SQLITE_WAIT_SECONDS = 30
+_CONNECT_SECONDS = 5
+
+
+def open_engine(options: dict[str, Any]) -> Engine:
+    """`options` are those of `engine_from_config`, without their prefix."""
+    url = make_url(options["url"])
+    defaults: dict[str, Any] = {"hide_parameters": True}
+    if url.get_backend_name() == "sqlite":
+        defaults["connect_args"] = {"timeout": _SQLITE_WAIT_SECONDS, "check_same_thread": False}
+        if url.database in (None, "", ":memory:"):
+            defaults["poolclass"] = StaticPool
+    else:
+        defaults["pool_pre_ping"] = True
+        if "connect_timeout" not in url.query and url.get_driver_name() != "pg8000":
+            defaults["connect_args"] = {"connect_timeout": _CONNECT_SECONDS}
+    if url.get_backend_name() in MYSQL:
+        defaults["isolation_level"] = "READ COMMITTED"  # fewer gap locks
+    engine = engine_from_config(defaults | options, prefix="")
+    if engine.name == "sqlite":
+        event.listen(engine, "connect", _prepare_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, record: object) -> None:
+    connection.execute("PRAGMA foreign_keys = ON")
+    # Changing the journal mode fails at once, without waiting, while another worker does the same.
+    for attempts_left in reversed(range(100)):
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if not attempts_left or "locked" not in str(error):
+                raise
+            time.sleep(0.05)

@@ -1,0 +1,99 @@
+"""The ORM models that an application can query and join to.
+
+No foreign key points at the consumer: its store may not be SQL, and checking one would make every
+launch wait on a lock of that row.
+"""
+
+from datetime import datetime
+from typing import ClassVar
+
+from sqlalchemy import MetaData
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from ...model.consumer import MAX_KEY_LENGTH
+from ...model.records import record_id
+from .types import Digest, ExactText, UTCDateTime
+
+Key = ExactText(MAX_KEY_LENGTH)
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={"pk": "pk_%(table_name)s", "ix": "ix_%(table_name)s_%(column_0_name)s"}
+    )
+    type_annotation_map = {str: ExactText(), datetime: UTCDateTime()}  # noqa: RUF012
+
+
+class ConsumerRecord(Base):
+    """Change it through the consumer store, which seals the secrets."""
+
+    __tablename__ = "lti_consumer"
+
+    consumer_key: Mapped[str] = mapped_column(Key, primary_key=True)
+    name: Mapped[str]
+    secret: Mapped[str | None]
+    lti_version: Mapped[str | None]
+    consumer_name: Mapped[str | None]
+    consumer_version: Mapped[str | None]
+    consumer_guid: Mapped[str | None]
+    css_path: Mapped[str | None]
+    protected: Mapped[bool]
+    enabled: Mapped[bool]
+    enable_from: Mapped[datetime | None]
+    enable_until: Mapped[datetime | None]
+    last_access: Mapped[datetime | None]
+    created: Mapped[datetime]
+    updated: Mapped[datetime]
+    previous_secret: Mapped[str | None]
+    previous_secret_until: Mapped[datetime | None]
+    uses_previous_secret: Mapped[bool]
+    session_epoch: Mapped[str]
+
+
+class LMSRecord(Base):
+    """Something that an LMS has an id for."""
+
+    __abstract__ = True
+    kind: ClassVar[str]
+
+    id: Mapped[str] = mapped_column(Digest, primary_key=True, sort_order=-1)
+    consumer_key: Mapped[str] = mapped_column(Key, index=True, sort_order=-1)
+    lms_id: Mapped[str] = mapped_column(sort_order=-1)
+    created: Mapped[datetime]
+    updated: Mapped[datetime]
+
+    @classmethod
+    def id_for(cls, consumer_key: str, lms_id: str) -> str:
+        """The primary key of the record for this id of this consumer's."""
+        return record_id(cls.kind, consumer_key, lms_id)
+
+
+class UserRecord(LMSRecord):
+    """Its `id` is the userid that `SQLProvisioner` gives."""
+
+    __tablename__ = "lti_user"
+    kind = "user"
+
+    given_name: Mapped[str | None]
+    family_name: Mapped[str | None]
+    full_name: Mapped[str | None]
+    email: Mapped[str | None]
+    sourcedid: Mapped[str | None]
+
+
+class ContextRecord(LMSRecord):
+    __tablename__ = "lti_context"
+    kind = "context"
+
+    title: Mapped[str | None]
+    label: Mapped[str | None]
+
+
+class ResourceLinkRecord(LMSRecord):
+    __tablename__ = "lti_resource_link"
+    kind = "link"
+
+    #: The `id` of a `ContextRecord`.
+    context_id: Mapped[str | None] = mapped_column(Digest, index=True)
+    title: Mapped[str | None]
+    description: Mapped[str | None]

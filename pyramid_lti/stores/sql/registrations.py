@@ -1,0 +1,74 @@
+import json
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from pyramid.request import Request
+from sqlalchemy import Select, bindparam, select
+from zope.interface import implementer
+
+from ...interfaces import IRegistrationStore
+from ...model.registration import Registration, taken_deployment
+from ...model.text import digest
+from .database import SQLStore
+from .statements import insert_new, read, write
+from .tables import deployments, legacy_ids, registrations
+
+_FIELDS = list(Registration.__dataclass_fields__)
+_ALL = select(*(registrations.c[name] for name in _FIELDS)).order_by(registrations.c.id)
+_LEGACY_IDS = select(*legacy_ids.c["id", "legacy_id"]).where(legacy_ids.c.id.in_(bindparam("ids")))
+
+
+@implementer(IRegistrationStore)
+class SQLRegistrationStore(SQLStore):
+    def find(
+        self, request: Request, issuer: str, client_id: str | None, deployment_id: str | None
+    ) -> Sequence[Registration]:
+        query = _ALL.where(registrations.c.issuer_digest == digest(issuer))
+        if client_id is not None:
+            query = query.where(registrations.c.client_digest == digest(issuer, client_id))
+        if deployment_id is not None:
+            query = query.where(
+                deployments.c.registration_id == registrations.c.id,
+                deployments.c.deployment_digest == digest(issuer, deployment_id),
+            )
+        return _registrations(request, query)
+
+    def for_consumer(self, request: Request, consumer_key: str) -> Sequence[Registration]:
+        return _registrations(request, _ALL.where(registrations.c.consumer_key == consumer_key))
+
+    def save(self, request: Request, registration: Registration) -> None:
+        self.delete(request, registration)
+        issuer = registration.issuer
+        client = {"client_digest": digest(issuer, registration.client_id)}
+        row = vars(registration) | client | {"id": registration.id, "issuer_digest": digest(issuer)}
+        row["deployment_ids"] = json.dumps(registration.deployment_ids)
+        write(request, registrations.insert(), row)
+        for each in registration.deployment_ids:
+            row = {"deployment_digest": digest(issuer, each), "registration_id": registration.id}
+            if not insert_new(request, deployments, row | client):
+                raise taken_deployment(each)
+
+    def delete(self, request: Request, registration: Registration) -> None:
+        write(request, deployments.delete().filter_by(registration_id=registration.id))
+        write(request, registrations.delete().filter_by(id=registration.id))
+
+    def legacy_ids(
+        self, request: Request, consumer_key: str, ids: Collection[tuple[str, str]]
+    ) -> Mapping[tuple[str, str], str]:
+        wanted = {digest(consumer_key, *each): each for each in ids}
+        rows = read(request, _LEGACY_IDS, {"ids": list(wanted)})
+        return {wanted[row.id]: row.legacy_id for row in rows}
+
+    def save_legacy_ids(
+        self, request: Request, consumer_key: str, ids: Mapping[tuple[str, str], str]
+    ) -> None:
+        for (name, id), legacy_id in ids.items():
+            row = {"consumer_key": consumer_key, "name": name, "legacy_id": legacy_id}
+            insert_new(request, legacy_ids, {"id": digest(consumer_key, name, id), **row})
+
+
+def _registrations(request: Request, query: Select[Any]) -> list[Registration]:
+    rows = read(request, query).mappings()
+    return [
+        Registration(**{**row, "deployment_ids": json.loads(row["deployment_ids"])}) for row in rows
+    ]

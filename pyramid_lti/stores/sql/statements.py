@@ -1,0 +1,96 @@
+"""Running Core statements in a request's transaction, and the few that differ by database."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import zope.sqlalchemy
+from pyramid.request import Request
+from sqlalchemy import (
+    ColumnElement,
+    CursorResult,
+    Executable,
+    Insert,
+    Table,
+    bindparam,
+    select,
+)
+from sqlalchemy.dialects import mysql, postgresql, sqlite
+from sqlalchemy.exc import StatementError
+
+from .database import current_work, get_database
+from .types import MYSQL
+
+Values = Mapping[str, Any]
+
+
+def read(
+    request: Request, statement: Executable, values: Values | Sequence[Values] | None = None
+) -> "CursorResult[*tuple[Any, ...]]":
+    work = current_work(request)
+    work.statements += 1
+    try:
+        return work.session.connection().execute(statement, values)
+    except StatementError as error:
+        error.hide_parameters = True  # they can hold a secret, and the engine may not be ours
+        raise
+
+
+def write(
+    request: Request, statement: Executable, values: Values | Sequence[Values] | None = None
+) -> int:
+    """Returns the number of rows."""
+    zope.sqlalchemy.mark_changed(current_work(request).session, request.tm)
+    return read(request, statement, values).rowcount
+
+
+def insert_new(request: Request, table: Table, values: Values) -> bool:
+    """False, with the transaction unharmed, if another has inserted this primary key."""
+    return write(request, _insert_unless_present(table, dialect_of(request)), values) == 1
+
+
+def upsert(request: Request, table: Table, values: Values, column: str) -> None:
+    """Insert the row, or set this one column in the row that has its primary key."""
+    write(request, _insert_or_set(table, column, dialect_of(request)), values)
+
+
+def delete_batch(request: Request, table: Table, condition: ColumnElement[bool], size: int) -> int:
+    """Delete up to `size` rows without waiting for, or locking, any other."""
+    batch = select(table.c.id).where(condition).limit(size)
+    if dialect_of(request) not in MYSQL:
+        unlocked = batch.with_for_update(skip_locked=True)
+        return write(request, table.delete().where(table.c.id.in_(unlocked.scalar_subquery())))
+    # MySQL would lock the gaps of a range, into which launches are inserting.
+    if ids := [{"key": id} for id in read(request, batch).scalars()]:
+        write(request, table.delete().where(table.c.id == bindparam("key"), condition), ids)
+    return len(ids)
+
+
+def dialect_of(request: Request) -> str:
+    return get_database(request.registry).engine.name
+
+
+@cache
+def _insert_unless_present(table: Table, dialect: str) -> Insert:
+    if dialect in MYSQL:
+        statement = table.insert().prefix_with("IGNORE")
+    else:
+        statement = _insert_with_conflicts(table, dialect).on_conflict_do_nothing()
+    return statement.execution_options(preserve_rowcount=True)
+
+
+@cache
+def _insert_or_set(table: Table, column: str, dialect: str) -> Insert:
+    if dialect in MYSQL:
+        new = mysql.insert(table)
+        return new.on_duplicate_key_update({column: new.inserted[column]})
+    insert = _insert_with_conflicts(table, dialect)
+    return insert.on_conflict_do_update(
+        index_elements=table.primary_key.columns,
+        set_={column: insert.excluded[column]},
+        where=table.c[column].is_distinct_from(insert.excluded[column]),
+    )
+
+
+def _insert_with_conflicts(table: Table, dialect: str) -> sqlite.Insert | postgresql.Insert:
+    return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)

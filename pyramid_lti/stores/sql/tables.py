@@ -1,0 +1,120 @@
+"""Every table. Those that are not in models.py are the plugin's own business."""
+
+from typing import Any
+
+from sqlalchemy import Column, Index, Integer, String, Table
+
+from .models import Base, Key
+from .types import Digest, ExactText, Serial, UTCDateTime
+
+metadata = Base.metadata
+consumers = metadata.tables["lti_consumer"]
+users = metadata.tables["lti_user"]
+contexts = metadata.tables["lti_context"]
+links = metadata.tables["lti_resource_link"]
+
+
+def _required(name: str, type: Any, index: bool = False) -> Column[Any]:
+    return Column(name, type, nullable=False, index=index)
+
+
+nonces = Table(
+    "lti_nonce",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("expires", UTCDateTime, index=True),
+)
+sessions = Table(
+    "lti_session",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _required("owner", Digest),
+    _required("handle", Digest),
+    Column("consumer_key", Key),
+    _required("expires", UTCDateTime, index=True),
+    _required("data", ExactText),
+    Index("ix_lti_session_owner", "owner", "id", "handle"),
+)
+launch_log = Table(
+    "lti_launch_log",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _required("reference", ExactText(32), index=True),
+    _required("time", UTCDateTime),
+    Column("consumer_key", Key, index=True),
+    _required("code", ExactText),
+    _required("detail", ExactText),
+)
+passes = Table(
+    "lti_pass",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    Column("consumer_key", Key),
+    _required("expires", UTCDateTime),
+)
+grade_targets = Table(
+    "lti_grade_target",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("consumer_key", Key),
+    _required("user_id", Digest, index=True),
+    _required("target", ExactText),
+)
+outbox = Table(
+    "lti_outbox",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    _required("cell", Digest, index=True),
+    _required("consumer_key", Key),
+    Column("user_id", Digest),
+    _required("target", ExactText),
+    Column("score", ExactText),
+    _required("state", String(10)),
+    _required("queued", UTCDateTime),
+    _required("due", UTCDateTime),
+    _required("attempts", Integer),
+    Column("error", ExactText),
+    Index("ix_lti_outbox_state", "state", "due"),
+    sqlite_autoincrement=True,  # ids order the scores, so none may be used twice
+)
+registrations = Table(
+    "lti_registration",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("consumer_key", Key, index=True),
+    _required("issuer_digest", Digest),
+    _required("client_digest", Digest),
+    _required("issuer", ExactText),
+    _required("client_id", ExactText),
+    _required("deployment_ids", ExactText),
+    _required("auth_url", ExactText),
+    _required("token_url", ExactText),
+    _required("jwks_url", ExactText),
+    Column("token_audience", ExactText),
+    Index("ix_lti_registration_issuer_digest", "issuer_digest", "client_digest"),
+)
+#: Its key keeps two consumers from having the same deployment.
+deployments = Table(
+    "lti_deployment",
+    metadata,
+    Column("deployment_digest", Digest, primary_key=True),
+    Column("client_digest", Digest, primary_key=True),
+    _required("registration_id", Digest, index=True),
+)
+legacy_ids = Table(
+    "lti_legacy_id",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("consumer_key", Key, index=True),
+    _required("name", String(32)),
+    _required("legacy_id", ExactText),
+)
+tool_keys = Table(
+    "lti_tool_key",
+    metadata,
+    Column("kid", ExactText(64), primary_key=True),
+    _required("public_jwk", ExactText),
+    _required("private_pem", ExactText),
+    _required("created", UTCDateTime),
+    Column("published_until", UTCDateTime),
+)

@@ -1,0 +1,51 @@
+"""Logging a WebTest `TestApp` in, through a real launch."""
+
+import secrets
+from typing import Any
+
+from pyramid.registry import Registry
+from pyramid.request import Request
+
+from ..interfaces import IConsumerStore
+from ..model.consumer import Consumer
+from ..model.roles import Role
+from ..model.text import origin
+from ..web.transactions import transaction_request
+from ..web.urls import LAUNCH_ROUTE, public_route_url
+from .launches import launch_params, sign_launch
+
+
+def login(
+    testapp: Any, *roles: Role | str, consumer_key: str = "sample-lms", **params: str | None
+) -> Any:
+    """Launch with these roles and parameters, and return the redirect to the first page.
+
+    The consumer is created if the store does not have it. A refusal raises `AssertionError`.
+    """
+    with transaction_request(_registry_of(testapp), testapp.extra_environ) as request:
+        consumer = _ensure_consumer(request, consumer_key)
+        url = public_route_url(request, LAUNCH_ROUTE)
+        path = request.route_path(LAUNCH_ROUTE)
+    assert consumer.secret, f"the consumer {consumer_key!r} has no LTI 1.1 secret"
+    form = sign_launch(url, launch_params(*roles, **params), consumer.key, consumer.secret)
+    response = testapp.post(origin(url) + path, form, status="*")
+    accepted = response.status_int == 303 and "lti_errormsg=" not in response.location
+    assert accepted, f"The launch was refused; the captured log says why.\n{response}"
+    return response
+
+
+def _ensure_consumer(request: Request, key: str) -> Consumer:
+    store = request.registry.getUtility(IConsumerStore)
+    consumer: Consumer | None = store.get(request, key)
+    if consumer is None:
+        assert hasattr(store, "save"), f"the store has no consumer {key!r}; pass consumer_key"
+        consumer = Consumer(key, secrets.token_urlsafe(), "Sample LMS")
+        store.save(request, consumer)
+    return consumer
+
+
+def _registry_of(app: Any) -> Registry:
+    while not hasattr(app, "registry"):
+        app = getattr(app, "app", None) or getattr(app, "application", None)
+        assert app is not None, "no Pyramid application was found behind the TestApp"
+    return app.registry

@@ -1,0 +1,69 @@
+"""The launch recipe. A subclass can change any one step."""
+
+from pyramid.request import Request
+from pyramid.response import Response
+from zope.interface import implementer
+
+from . import lti11
+from .admission import admit
+from .events import LaunchAccepted, ResourceLinkProvisioned, UserProvisioned
+from .interfaces import (
+    IGradeTargetStore,
+    IParameterConstraints,
+    IProvisioner,
+    IRedirectResolver,
+    ITool,
+)
+from .model.launch import Launch, Provisioned
+from .policies.redirects import no_content_destination
+from .policies.rules import get_rules
+from .security import sessions
+from .security.landing import land
+from .security.session import Session
+from .web.form import read_form
+
+
+@implementer(ITool)
+class Tool:
+    def handle_launch(self, request: Request) -> Response:
+        launch = self.authenticate(request)
+        self.check_parameters(request, launch)
+        provisioned = self.provision(request, launch)
+        session = self.start_session(request, launch, provisioned)
+        return self.redirect(request, launch, provisioned, session)
+
+    def authenticate(self, request: Request) -> Launch:
+        """Steps 1 and 2: is it a launch, and is it authentic?"""
+        form = read_form(request)
+        return admit(request, lti11.verify_launch(request, form))
+
+    def check_parameters(self, request: Request, launch: Launch) -> None:
+        """Step 3: is all there that the application needs?"""
+        if not get_rules(request.registry).takes(launch.message_type):
+            raise no_content_destination()
+        request.registry.getUtility(IParameterConstraints).check(request, launch)
+
+    def provision(self, request: Request, launch: Launch) -> Provisioned:
+        """Step 4: create or update the user, the course and the link..."""
+        registry = request.registry
+        provisioned: Provisioned = registry.getUtility(IProvisioner).provision(request, launch)
+        if launch.grade_target and launch.user and launch.resource_link:
+            registry.getUtility(IGradeTargetStore).save(request, launch.grade_target)
+        if provisioned.new_user:
+            registry.notify(UserProvisioned(request, launch, provisioned))
+        if provisioned.first_launch:
+            registry.notify(ResourceLinkProvisioned(request, launch, provisioned))
+        return provisioned
+
+    def start_session(self, request: Request, launch: Launch, provisioned: Provisioned) -> Session:
+        """...and log the user in, in place of whoever the browser was."""
+        return sessions.start(request, launch, provisioned)
+
+    def redirect(
+        self, request: Request, launch: Launch, provisioned: Provisioned, session: Session
+    ) -> Response:
+        """Step 5: on to the first page."""
+        resolver = request.registry.getUtility(IRedirectResolver)
+        response = land(request, session, resolver.resolve(request, launch, provisioned))
+        request.registry.notify(LaunchAccepted(request, launch, provisioned))
+        return response

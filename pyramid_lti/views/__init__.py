@@ -1,0 +1,1 @@
+"""The routes that the include adds, and the answers to a refusal."""

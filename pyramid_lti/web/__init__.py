@@ -1,0 +1,1 @@
+"""Pyramid and HTTP plumbing that knows nothing of LTI messages."""

@@ -1,0 +1,49 @@
+"""Cookies that come back inside a cross-site iframe."""
+
+from urllib.parse import urlsplit
+
+from pyramid.request import Request
+
+from .state import get_settings
+from .urls import base_url
+
+Headers = list[tuple[str, str]]
+_PLAIN = "_http"
+
+
+def frame_cookie(request: Request, name: str, value: str, max_age: int) -> Headers:
+    """Headers that set the cookie, or with a `max_age` of 0 remove it. The value is URL-safe."""
+    # Written by hand, because WebOb does not know Partitioned.
+    common = f"={value}; Path={cookie_path(request)}; Max-Age={max_age}; HttpOnly"
+    headers = [("Set-Cookie", f"{name}{common}; Secure; SameSite=None; Partitioned")]
+    if not is_https(request):
+        # Chromium takes a Secure cookie from http://localhost; Safari and WebTest do not.
+        headers.insert(0, ("Set-Cookie", f"{name}{_PLAIN}{common}; SameSite=Lax"))
+    return headers
+
+
+def read_frame_cookie(request: Request, name: str) -> str | None:
+    value = read_cookie(request, name)
+    if value is None and not is_https(request):
+        return read_cookie(request, name + _PLAIN)
+    return value
+
+
+def read_cookie(request: Request, name: str) -> str | None:
+    try:
+        value: str | None = request.cookies.get(name)
+    except UnicodeError:
+        # One cookie that is not UTF-8 would make WebOb raise for all, in the application too.
+        cookies = request.environ["HTTP_COOKIE"].split(";")
+        readable = (cookie for cookie in cookies if cookie.isascii() and "\\" not in cookie)
+        request.environ["HTTP_COOKIE"] = ";".join(readable)
+        value = request.cookies.get(name)
+    return value
+
+
+def cookie_path(request: Request) -> str:
+    return urlsplit(base_url(request)).path.partition(";")[0] or "/"
+
+
+def is_https(request: Request) -> bool:
+    return (get_settings(request.registry).public_url or str(request.scheme)).startswith("https")

@@ -1,0 +1,90 @@
+"""A request's fields, decoded once and strictly.
+
+WebOb's own parser replaces bad bytes and has no limits, and a signature needs neither.
+"""
+
+from dataclasses import dataclass
+from urllib.parse import parse_qsl
+
+from pyramid.request import Request
+
+from ..model.errors import refusal
+from ..model.params import Pairs, Params
+from ..model.settings import Settings
+from ..model.text import quoted
+from .state import begin_attempt, get_settings, per_request
+
+FORM_TYPE = "application/x-www-form-urlencoded"
+_CHUNK = 16 * 1024
+
+
+@dataclass(frozen=True)
+class Form:
+    query: Pairs
+    body: Pairs
+    #: Both together. Nothing here is verified.
+    params: Params
+
+
+@per_request
+def read_form(request: Request) -> Form:
+    """The fields of a launch's POST."""
+    begin_attempt(request)
+    if request.method != "POST":
+        raise refusal(
+            "not_post",
+            f"A launch is a POST, not a {quoted(request.method)}. A redirect on the way, as from "
+            "http to https, turns a POST into a GET.",
+        )
+    content_type = request.environ.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
+    if content_type != FORM_TYPE:
+        raise refusal("not_form", f"The content type is {quoted(content_type)}, not {FORM_TYPE}.")
+    settings = get_settings(request.registry)
+    query = read_query(request)
+    body = _decode(_read_body(request, settings, settings.max_fields - len(query)), "body")
+    return Form(query, body, Params(query + body))
+
+
+def read_query(request: Request) -> Pairs:
+    raw = request.query_string.encode("latin-1", "replace")
+    settings = get_settings(request.registry)
+    _check_limits(settings, len(raw), raw.count(b"&") >= settings.max_fields)
+    return _decode(raw, "query")
+
+
+def query_value(query: str, name: str) -> str | None:
+    """One field of a query string, whatever bytes the others hold."""
+    return dict(parse_qsl(query)).get(name) if name in query else None
+
+
+def _read_body(request: Request, settings: Settings, fields_allowed: int) -> bytes:
+    _check_limits(settings, request.content_length or 0, False)
+    if request.is_body_seekable:
+        request.body_file_raw.seek(0)
+    stream, body, separators = request.body_file, bytearray(), 0
+    try:
+        while chunk := stream.read(_CHUNK):
+            body += chunk
+            separators += chunk.count(b"&")
+            _check_limits(settings, len(body), separators >= fields_allowed)
+    except OSError as error:
+        raise refusal("incomplete_body", f"The body could not be read: {error}") from None
+    request.body = whole = bytes(body)  # so that the application can read it again
+    return whole
+
+
+def _check_limits(settings: Settings, size: int, too_many_fields: bool) -> None:
+    if size > (limit := settings.max_body_size):
+        detail = f"The request is over lti.max_body_size, {limit} bytes."
+        raise refusal("body_too_large", detail, limit=limit)
+    if too_many_fields:
+        detail = f"The request is over lti.max_fields, {settings.max_fields} fields."
+        raise refusal("too_many_fields", detail, limit=settings.max_fields)
+
+
+def _decode(raw: bytes, part: str) -> Pairs:
+    try:
+        return parse_qsl(raw.decode(), keep_blank_values=True, errors="strict")
+    except UnicodeDecodeError:
+        detail = f"The {part} is not UTF-8. The LMS's launch page must be served as UTF-8."
+        raise refusal("bad_encoding", detail) from None

@@ -1,0 +1,69 @@
+"""Work around the request's transaction: when it aborts, after it, and without a request."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from functools import cache
+from typing import Any
+
+from pyramid.interfaces import IRequestFactory
+from pyramid.registry import Registry
+from pyramid.request import Request, apply_request_extensions
+from pyramid.threadlocal import RequestContext
+
+log = logging.getLogger("pyramid_lti")
+
+
+def blank_request(registry: Registry, environ: Mapping[str, Any] | None = None) -> Request:
+    factory = registry.queryUtility(IRequestFactory, default=Request)
+    request = factory(Request.blank("/", dict(environ or {})).environ)
+    request.registry = registry
+    apply_request_extensions(request)
+    return request
+
+
+@contextmanager
+def transaction_request(
+    registry: Registry, environ: Mapping[str, Any] | None = None
+) -> Iterator[Request]:
+    """A request for scripts and background jobs. Its transaction commits at the block's end."""
+    request = blank_request(registry, environ)
+    # Test fixtures, as in Pyramid's starter, run a transaction of their own and say so.
+    transaction = nullcontext() if request.environ.get("tm.active") else request.tm
+    with RequestContext(request):
+        try:
+            with transaction:
+                yield request
+        finally:
+            request._process_finished_callbacks()
+
+
+def on_abort(request: Request, undo: Callable[[], object]) -> None:
+    """Call `undo` once if the transaction aborts or fails to commit."""
+    once = cache(undo)
+    transaction = request.tm.get()
+    transaction.addAfterAbortHook(once)
+    transaction.addAfterCommitHook(lambda committed: committed or once())
+
+
+def afterwards(request: Request, action: Callable[[Request], object]) -> None:
+    """Run the action in a transaction of its own, once this request's has ended.
+
+    Not before: on SQLite a second writer would wait for the first for ever.
+    """
+
+    def run(request: Request) -> None:
+        own = ("webob.", "wsgi.input", "CONTENT_")
+        environ = {key: value for key, value in request.environ.items() if not key.startswith(own)}
+        try:
+            with transaction_request(request.registry, environ) as later:
+                action(later)
+        except Exception:
+            log.exception("A write after the request's transaction failed")
+
+    request.add_finished_callback(run)
+
+
+def even_if_aborted(request: Request, action: Callable[[Request], object]) -> None:
+    action(request)
+    on_abort(request, lambda: afterwards(request, action))

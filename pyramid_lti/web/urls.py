@@ -1,0 +1,79 @@
+"""The tool's address as the outside world knows it. No forwarded header is believed."""
+
+from typing import Any
+from urllib.parse import quote, urljoin, urlsplit
+
+from pyramid.httpexceptions import HTTPSeeOther
+from pyramid.request import Request
+from pyramid.response import Response
+
+from ..model.errors import refusal
+from ..model.text import origin, quoted, web_url
+from .state import get_settings, per_request
+
+LAUNCH_ROUTE = "lti.launch"
+_URL_CHARACTERS = "%/:?#[]@!$&'()*+,;=~"
+
+
+@per_request
+def base_url(request: Request) -> str:
+    """Scheme, host and path prefix, without a final slash."""
+    url = get_settings(request.registry).public_url or web_url(request.application_url)
+    if url is None:
+        raise refusal("bad_host", f"The Host header {quoted(request.host)} is not a host name.")
+    return url.rstrip("/")
+
+
+def public_route_url(request: Request, route_name: str, *elements: Any, **values: Any) -> str:
+    url: str = request.route_url(route_name, *elements, _app_url=base_url(request), **values)
+    return url
+
+
+def public_url(request: Request, destination: str) -> str:
+    """A URL or path that the application made, as a browser can reach it."""
+    base, private = base_url(request), request.application_url
+    prefix = urlsplit(base).path
+    if prefix and destination.startswith(prefix + "/"):
+        return origin(base) + destination
+    url: str = urljoin(private + "/", destination)
+    if path_below(base, url) is None and (path := path_below(private, url)):
+        return base + path
+    return url
+
+
+def path_below(base: str, url: str) -> str | None:
+    """The rest of the URL, from a slash on, if it lies under `base`."""
+    rest = url.removeprefix(base)
+    if rest == url or rest[:1] not in ("", "/", "?", "#"):
+        return None
+    return rest if rest.startswith("/") else "/" + rest
+
+
+def is_own_url(request: Request, url: str | None) -> bool:
+    url = web_url(url)
+    return url is not None and origin(url) == origin(base_url(request))
+
+
+def is_framed(request: Request) -> bool:
+    return request.headers.get("Sec-Fetch-Dest") in ("iframe", "frame")
+
+
+def comes_from_own_page(request: Request) -> bool:
+    """Browsers set these headers themselves, so another site cannot forge them."""
+    if site := request.headers.get("Sec-Fetch-Site"):
+        return bool(site == "same-origin")
+    return is_own_url(request, request.headers.get("Origin"))
+
+
+def comes_from_other_site(request: Request) -> bool:
+    told = "Sec-Fetch-Site" in request.headers or "Origin" in request.headers
+    return told and not comes_from_own_page(request)
+
+
+def see_other(url: str) -> Response:
+    """Return this, never raise it: pyramid_tm aborts on a raised redirect."""
+    if not url.isascii():
+        host = urlsplit(url).netloc
+        url = url.replace(host, host.encode("idna").decode(), 1)
+    location = quote(url, safe=_URL_CHARACTERS, errors="replace")
+    return HTTPSeeOther(location, body=b"", headers={"Cache-Control": "no-store"})

@@ -1,0 +1,145 @@
+from itertools import permutations
+
+import pytest
+from pyramid.config import Configurator
+from pyramid.exceptions import ConfigurationConflictError, ConfigurationError
+from pyramid.response import Response
+from zope.interface.verify import verifyClass
+
+from pyramid_lti import Consumer, Provisioned, Role, Tool
+from pyramid_lti.config.directives import POLICIES
+from pyramid_lti.interfaces import IProvisioner
+from pyramid_lti.policies.constraints import RuleConstraints
+from pyramid_lti.policies.redirects import RuleRedirects
+from pyramid_lti.stores import memory, redis, sql
+from pyramid_lti.testing import login
+
+from ..support import starter
+from ..support.app import Browser, add_page, build_app, me, refused
+from ..support.signer import KEY, SECRET, signed
+
+
+class Fixed:
+    def provision(self, request, launch):
+        return Provisioned("fixed")
+
+
+def test_include_line_alone_gives_a_working_tool(tmp_path):
+    with Configurator() as config:
+        config.include("pyramid_lti")
+        add_page(config, "home", me, "/")
+    assert login(Browser(config.make_wsgi_app()), Role.INSTRUCTOR).follow().json["roles"] == [
+        "Instructor"
+    ]
+    assert (tmp_path / "lti.sqlite").exists()
+
+
+def strict_defaults(config):
+    config.set_default_permission("nobody")
+    config.set_default_csrf_options(require_csrf=True)
+    config.add_settings({"lti.landing": "/marks"})
+    add_page(config, "marks", permission="grade")
+    config.add_route("anything", "/*rest")
+    config.add_view(lambda request: Response("catch-all"), route_name="anything")
+
+
+@pytest.mark.parametrize(
+    "includes", list(permutations(["pyramid_lti", starter.models, strict_defaults]))
+)
+def test_starter_application_in_any_order_of_includes(includes):
+    with Configurator(settings={"sqlalchemy.url": "sqlite:///app.sqlite"}) as config:
+        for each in includes:
+            config.include(each)
+        config.add_lti_permission("grade", Role.INSTRUCTOR)
+    browser = Browser(config.make_wsgi_app())
+    assert login(browser, Role.INSTRUCTOR).follow().json == "ok"
+    login(browser, Role.LEARNER).follow(status=403)
+    assert refused(browser.send(signed())) == "unknown_consumer"
+
+
+def test_naming_the_applications_database_shares_its_session(make_site):
+    url = "sqlite:///both.sqlite"
+    site = make_site({"sqlalchemy.url": url, "lti.sqlalchemy.url": url}, starter.models)
+    with site.transaction() as request:
+        assert sql.get_dbsession(request) is request.dbsession
+
+
+def test_application_with_every_policy_replaced_opens_no_database(tmp_path):
+    def configure(config):
+        config.set_lti_tool(Tool())
+        config.set_lti_consumer_store(memory.MemoryConsumerStore([Consumer(KEY, SECRET)]))
+        config.set_lti_nonce_checker(memory.MemoryNonceChecker())
+        config.set_lti_constraints(RuleConstraints())
+        config.set_lti_provisioner(memory.MemoryProvisioner())
+        config.set_lti_redirect_resolver(RuleRedirects())
+        config.set_lti_session_store("pyramid_lti.stores.memory.MemorySessionStore")
+
+    site = Browser(build_app({}, configure))
+    launch = signed(lis_outcome_service_url="https://lms.example/", lis_result_sourcedid="1")
+    assert site.send(launch).follow().json["user"]["id"] == "user-1"
+    assert refused(site.another().send(launch)) == "replayed"
+    assert [entry.code for entry in site.log()] == ["replayed"]
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("when", ["before", "after", "after a commit"])
+def test_plain_register_utility_works(when):
+    config = Configurator()
+    if when == "before":
+        config.registry.registerUtility(Fixed(), IProvisioner)
+    config.include("pyramid_lti")
+    if when == "after a commit":
+        config.commit()
+    if when != "before":
+        config.registry.registerUtility(Fixed(), IProvisioner)
+    add_page(config, "home", me, "/")
+    assert login(Browser(config.make_wsgi_app())).follow().json["userid"] == "fixed"
+
+
+def test_directives_are_introspectable(make_site):
+    site = make_site(configure=lambda config: config.set_lti_provisioner(f"{__name__}.Fixed"))
+    introspector = site.registry.introspector
+    assert isinstance(introspector.get("lti policies", "IProvisioner")["policy"], Fixed)
+    assert len(introspector.get_category("lti permissions")) == 2
+
+
+def test_two_provisioners_conflict(make_site):
+    def configure(config):
+        config.set_lti_provisioner(Fixed())
+        config.set_lti_provisioner(Fixed())
+
+    with pytest.raises(ConfigurationConflictError):
+        make_site(configure=configure)
+
+
+@pytest.mark.parametrize(
+    ("configure", "words"),
+    [
+        *((lambda c, name=name: getattr(c, name)(object()), name) for name in POLICIES),
+        (lambda c: c.add_lti_permission("x", "Teacher"), "'Teacher' is not a role"),
+        (lambda c: c.add_lti_permission("x"), "at least one role"),
+        (lambda c: c.add_lti_permission("lti.admin", Role.ADMINISTRATOR), "no LTI role"),
+        (lambda c: c.add_lti_redirect("nowhere"), "no route 'nowhere'"),
+        (lambda c: c.add_lti_redirect("me", custom={"quiz": 1}), "custom takes a str"),
+        (lambda c: c.add_lti_constraint("x", max_length=0), "max_length"),
+        (lambda c: c.add_lti_constraint("x", message_type="launch"), "not a valid MessageType"),
+        (lambda c: add_page(c, "x", lti_role="Teacher"), "'Teacher' is not a role"),
+    ],
+)
+def test_mistake_stops_start_up(make_site, configure, words):
+    with pytest.raises(ConfigurationError, match=words):
+        make_site(configure=configure)
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [
+        getattr(m, n)
+        for m in (memory, redis, sql)
+        for n in m.__all__
+        if n.startswith(("Memory", "Redis", "SQL"))
+    ],
+)
+def test_shipped_policy_meets_its_interface(policy):
+    (interface,) = policy.__implemented__
+    assert verifyClass(interface, policy)

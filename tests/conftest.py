@@ -1,0 +1,100 @@
+import os
+import time
+import uuid
+
+import pytest
+from sqlalchemy import create_engine, make_url, text
+
+pytest.register_assert_rewrite("tests.support")
+
+from pyramid_lti.stores.sql.database import get_database  # noqa: E402
+
+from .support.app import Browser, build_app  # noqa: E402
+
+
+def pytest_sessionfinish(session):
+    """CI has every server, so a skip there is a test that silently stopped running."""
+    skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
+    if skipped and os.environ.get("TEST_NO_SKIPS"):
+        print(f"\n{len(skipped)} tests were skipped, which TEST_NO_SKIPS forbids")
+        session.exitstatus = 1
+
+
+def required(variable):
+    return os.environ.get(variable) or pytest.skip(f"{variable} is not set")
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in [name for name in os.environ if name.startswith("LTI_")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def time_machine(time_machine):
+    """The library's fixture, started at the present so that a test can `shift` at once."""
+    time_machine.move_to(time.time())
+    return time_machine
+
+
+@pytest.fixture
+def new_database(tmp_path):
+    """Makes an empty database of the given kind, and returns its URL."""
+    made = []
+
+    def create(kind):
+        name = f"lti_test_{uuid.uuid4().hex[:12]}"
+        if kind == "sqlite":
+            return f"sqlite:///{tmp_path / name}.sqlite"
+        url = make_url(required(f"TEST_{kind.upper()}_URL"))
+        server = create_engine(url, isolation_level="AUTOCOMMIT")
+        with server.connect() as connection:
+            connection.execute(text(f"CREATE DATABASE {name}"))
+        made.append((server, name + (" WITH (FORCE)" if kind == "postgres" else "")))
+        return url.set(database=name).render_as_string(hide_password=False)
+
+    yield create
+    for server, name in made:
+        with server.connect() as connection:
+            connection.execute(text(f"DROP DATABASE {name}"))
+        server.dispose()
+
+
+@pytest.fixture(params=["sqlite", "postgres", "mysql"])
+def database(request, new_database):
+    """Settings for each kind of database."""
+    return {"sqlalchemy.url": new_database(request.param), "lti.auto_migrate": "true"}
+
+
+@pytest.fixture(params=["sqlite", "postgres", "mysql", "redis"])
+def backend(request, new_database):
+    """Settings for each place where nonces and sessions can live."""
+    if request.param == "redis":
+        return {
+            "sqlalchemy.url": new_database("sqlite"),
+            "lti.redis.url": required("TEST_REDIS_URL"),
+        }
+    return {"sqlalchemy.url": new_database(request.param), "lti.auto_migrate": "true"}
+
+
+@pytest.fixture
+def make_site(new_database):
+    """Builds the sample application, with one consumer, and returns a browser on it."""
+    sites = []
+
+    def make(settings=None, configure=None, consumer=True):
+        settings = {"sqlalchemy.url": new_database("sqlite")} | (settings or {})
+        sites.append(site := Browser(build_app(settings, configure)))
+        if consumer:
+            site.add_consumer()
+        return site
+
+    yield make
+    for site in sites:
+        get_database(site.registry).engine.dispose()
+
+
+@pytest.fixture
+def site(make_site):
+    return make_site()

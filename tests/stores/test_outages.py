@@ -1,0 +1,55 @@
+import pytest
+from sqlalchemy import make_url
+
+from pyramid_lti import LaunchAccepted
+
+from ..conftest import required
+from ..support.app import accepted, refused
+from ..support.network import Relay, running
+from ..support.signer import RETURN_URL, signed
+
+
+@pytest.fixture(params=["postgres", "mysql", "redis"])
+def relayed(request, new_database):
+    """Settings that reach a server through a relay, and that relay."""
+    kind = request.param
+    url = make_url(required("TEST_REDIS_URL") if kind == "redis" else new_database(kind))
+    port = url.port or {"postgres": 5432, "mysql": 3306, "redis": 6379}[kind]
+    with running(Relay(url.host, port)) as relay:
+        through = url.set(host="127.0.0.1", port=relay.port).render_as_string(hide_password=False)
+        name = "lti.redis.url" if kind == "redis" else "sqlalchemy.url"
+        yield {name: through, "lti.auto_migrate": "true"}, relay
+
+
+def test_outage_refuses_and_recovery_accepts(make_site, relayed):
+    settings, relay = relayed
+    site = make_site(settings)
+    site.launch()
+    relay.go_down()
+    launch = signed(launch_presentation_return_url=RETURN_URL)
+    for response in (site.another().send(launch), site.get("/private", status="*")):
+        assert (response.status_int, refused(response)) == (503, "unavailable")
+    relay.down = False
+    assert site.me()
+    accepted(site.send(launch))
+
+
+@pytest.mark.parametrize("relayed", ["postgres", "mysql"], indirect=True)
+def test_failed_commit_sets_no_cookie(make_site, relayed):
+    settings, relay = relayed
+    site = make_site(
+        settings, lambda c: c.add_subscriber(lambda e: relay.go_down(), LaunchAccepted)
+    )
+    response = site.send(signed())
+    assert (response.status_int, refused(response)) == (503, "unavailable")
+
+
+@pytest.mark.parametrize("relayed", ["postgres", "mysql"], indirect=True)
+def test_worker_can_start_during_an_outage(make_site, relayed):
+    settings, relay = relayed
+    make_site(settings)
+    relay.go_down()
+    site = make_site(settings, consumer=False)
+    assert refused(site.send(signed())) == "unavailable"
+    relay.down = False
+    assert site.launched()

@@ -1,0 +1,58 @@
+"""Speed, counted in statements rather than timed."""
+
+from contextlib import contextmanager
+
+import pytest
+from sqlalchemy import event
+
+from pyramid_lti.stores.sql.database import get_database
+
+from ..support import starter
+
+GRADED = {"lis_outcome_service_url": "https://lms.example/", "lis_result_sourcedid": "1"}
+
+
+@pytest.fixture(params=[None, starter.models], ids=["own session", "shared session"])
+def site(request, make_site, database):
+    site = make_site(database, request.param)
+    for _ in range(3):  # a new user, then the two sweeps that are due at start-up
+        site.launch(**GRADED)
+    return site
+
+
+@contextmanager
+def counting(site):
+    engine, seen = get_database(site.registry).engine, {"statements": 0, "commits": 0}
+
+    def count(name):
+        return lambda *arguments: seen.update({name: seen[name] + 1})
+
+    event.listen(engine, "before_cursor_execute", count("statements"))
+    event.listen(engine, "commit", count("commits"))
+    yield seen
+
+
+@pytest.mark.parametrize(
+    ("fields", "statements"), [({}, 4), (GRADED, 4), (GRADED | {"lis_result_sourcedid": "2"}, 5)]
+)
+def test_returning_launch(site, fields, statements):
+    with counting(site) as seen:
+        site.launch(**fields)
+    assert seen == {"statements": statements, "commits": 1}
+
+
+def test_returning_launch_in_another_users_browser(site):
+    site.launch(user_id="user-2")
+    with counting(site) as seen:
+        site.launch(**GRADED)
+    assert seen == {"statements": 5, "commits": 1}
+
+
+def test_page_views(site):
+    earlier_tab = site.launch()
+    site.launch()
+    with counting(site) as seen:
+        site.get("/plain")
+        assert seen["statements"] == 0
+        assert site.me(earlier_tab)
+        assert seen["statements"] == 2

@@ -1,0 +1,151 @@
+"""Many processes on one database."""
+
+import multiprocessing
+import os
+import signal
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from pyramid_retry import RetryableException
+from sqlalchemy import select
+
+from pyramid_lti import LaunchAccepted, LaunchRejected, SQLProvisioner
+from pyramid_lti.stores.sql import get_dbsession, tables
+
+from ..support import starter
+from ..support.app import Browser, accepted, build_app, refused
+from ..support.signer import signed
+
+processes = multiprocessing.get_context("spawn")
+
+
+def first_goes_to_marks(config):
+    config.add_lti_redirect("marks", first_launch=True)
+
+
+def as_in_the_starter(config):
+    """The application's engine, at the database's default isolation level, and no retries."""
+    config.include(starter.models)
+    config.add_settings({"retry.attempts": 1})
+    first_goes_to_marks(config)
+
+
+def worker(settings, configure, launches, barrier, results):
+    barrier.wait(60)
+    site = Browser(build_app(settings, configure))
+    barrier.wait(60)
+
+    def outcome(launch):
+        response = site.another().send(launch)
+        if response.status_int != 303:
+            return refused(response)
+        return "first" if "/marks" in accepted(response) else "in"
+
+    with ThreadPoolExecutor(10) as threads:
+        results.put(list(threads.map(outcome, launches)))
+
+
+def at_once(settings, launches, configure=first_goes_to_marks, count=4):
+    barrier, results = processes.Barrier(count), processes.Queue()
+    workers = [
+        processes.Process(
+            target=worker, args=(settings, configure, launches[n::count], barrier, results)
+        )
+        for n in range(count)
+    ]
+    for each in workers:
+        each.start()
+    for each in workers:
+        each.join(120)
+    assert [each.exitcode for each in workers] == [0] * count
+    return Counter(outcome for _ in workers for outcome in results.get())
+
+
+def test_one_message_sent_to_many_processes_opens_one_session(make_site, backend):
+    make_site(backend)
+    assert at_once(backend, [signed()] * 20) == {"first": 1, "replayed": 19}
+
+
+@pytest.mark.parametrize("configure", [first_goes_to_marks, as_in_the_starter])
+def test_class_of_200_opens_a_new_link(make_site, database, configure):
+    site = make_site(database, configure)
+    site.edit_consumer(protected=True)
+    outcome = {
+        "lis_outcome_service_url": "https://lms.example/",
+        "tool_consumer_instance_guid": "g",
+    }
+    launches = [signed(user_id=str(n), lis_result_sourcedid=str(n), **outcome) for n in range(200)]
+    assert at_once(database, launches, configure) == {"first": 1, "in": 199}
+    assert [site.count(table) for table in ("users", "contexts", "links")] == [200, 1, 1]
+
+
+@pytest.mark.parametrize("configure", [first_goes_to_marks, as_in_the_starter])
+def test_one_new_user_in_many_iframes(make_site, database, configure):
+    site = make_site(database, configure)
+    launches = [signed(resource_link_id=str(n % 5), context_title=str(n % 2)) for n in range(40)]
+    assert at_once(database, launches, configure) == {"first": 5, "in": 35}
+    assert [site.count(table) for table in ("users", "contexts", "links")] == [1, 1, 5]
+
+
+def test_of_two_guids_at_once_one_is_pinned(make_site, database):
+    make_site(database).edit_consumer(protected=True)
+    launches = [signed(user_id=str(n), tool_consumer_instance_guid=str(n % 2)) for n in range(20)]
+    assert at_once(database, launches) == {"first": 1, "in": 9, "guid_mismatch": 10}
+
+
+def test_workers_that_start_together_migrate_once(make_site, database):
+    assert at_once(database, [signed()] * 4) == {"unknown_consumer": 4}
+    assert make_site(database).launched()
+
+
+@pytest.mark.parametrize("kind", ["postgres", "mysql"])
+def test_launch_does_not_wait_on_the_consumers_row(make_site, new_database, kind):
+    site = make_site({"sqlalchemy.url": new_database(kind), "lti.auto_migrate": "true"})
+    with ThreadPoolExecutor() as threads, site.transaction() as request:
+        get_dbsession(request).execute(select(tables.consumers).with_for_update())
+        assert threads.submit(site.launch, tool_consumer_instance_name="New").result(timeout=20)
+    site.launch(tool_consumer_instance_name="New")
+    assert site.consumer().consumer_name == "New"
+
+
+def dying_worker(settings):
+    def die(event):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    Browser(build_app(settings, lambda config: config.add_subscriber(die, LaunchAccepted))).launch()
+
+
+def test_worker_killed_in_mid_launch_leaves_nothing(make_site, database):
+    site = make_site(database, first_goes_to_marks)
+    process = processes.Process(target=dying_worker, args=(database,))
+    process.start()
+    process.join(60)
+    assert process.exitcode == -signal.SIGKILL
+    assert [site.count(table) for table in ("users", "links", "nonces", "sessions")] == [0] * 4
+    assert "/marks" in site.launch()
+
+
+@pytest.mark.parametrize("when", ["provisioning", "committing"])
+def test_retried_launch_is_no_replay_of_itself(make_site, backend, when):
+    attempts, rejected = [], []
+
+    def fail():
+        raise RetryableException
+
+    class Flaky(SQLProvisioner):
+        def provision(self, request, launch):
+            attempts.append(launch)
+            if len(attempts) == 1:
+                fail() if when == "provisioning" else request.tm.get().addBeforeCommitHook(fail)
+            return super().provision(request, launch)
+
+    def configure(config):
+        config.include(starter.models)
+        config.set_lti_provisioner(Flaky())
+        config.add_subscriber(rejected.append, LaunchRejected)
+
+    site, launch = make_site(backend, configure), signed()
+    assert site.me(accepted(site.send(launch)))
+    assert (len(attempts), rejected) == (2, [])
+    assert refused(site.another().send(launch)) == "replayed"
