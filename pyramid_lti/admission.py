@@ -5,7 +5,7 @@ from pyramid.request import Request
 from .interfaces import IConsumerStore, INonceChecker
 from .model.errors import refusal
 from .model.launch import Launch, SignedMessage
-from .model.report import guid_of, wrong_guid
+from .model.report import from_other_lms, wrong_guid
 
 
 def admit(request: Request, message: SignedMessage) -> Launch:
@@ -21,7 +21,7 @@ def admit(request: Request, message: SignedMessage) -> Launch:
         raise refusal(
             "consumer_expired", f"The consumer's access ended at {consumer.enable_until}."
         )
-    if consumer.protected and consumer.consumer_guid not in (None, guid_of(launch)):
+    if from_other_lms(consumer, launch):
         raise wrong_guid(launch)
 
     nonces = request.registry.getUtility(INonceChecker)

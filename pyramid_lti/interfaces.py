@@ -168,4 +168,4 @@ class IToolKeyStore(Interface):
         """Oldest first."""
 
     def save(request: Request, key: ToolKey) -> None:
-        """Add the key, or set `published_until` on the one with its `kid`."""
+        """Add the key, or replace the one with its `kid`."""

@@ -4,7 +4,7 @@ from pyramid.request import Request
 from pyramid.response import Response
 from zope.interface import implementer
 
-from . import lti11
+from . import lti11, lti13
 from .admission import admit
 from .events import LaunchAccepted, ResourceLinkProvisioned, UserProvisioned
 from .interfaces import (
@@ -35,7 +35,8 @@ class Tool:
     def authenticate(self, request: Request) -> Launch:
         """Steps 1 and 2: is it a launch, and is it authentic?"""
         form = read_form(request)
-        return admit(request, lti11.verify_launch(request, form))
+        verify = lti13.verify_launch if lti13.is_launch(form) else lti11.verify_launch
+        return admit(request, verify(request, form))
 
     def check_parameters(self, request: Request, launch: Launch) -> None:
         """Step 3: is all there that the application needs?"""

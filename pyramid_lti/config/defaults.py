@@ -19,7 +19,7 @@ from ..policies.redirects import RuleRedirects
 from ..security.csrf import LTICSRFStoragePolicy
 from ..security.policy import LTISecurityPolicy
 from ..stores import memory, sql
-from ..stores.sql.database import SQLStore, get_database
+from ..stores.sql.database import SQLStore, describe_failure, get_database
 from ..stores.sql.housekeeping import sweep
 from ..tool import Tool
 from ..web.state import get_settings
@@ -90,7 +90,7 @@ def _check_database(registry: Registry) -> None:
     try:
         get_database(registry).prepare()
     except OperationalError as error:
-        log.error("The database failed; launches are refused until it works: %s", error.orig)
+        log.error("Launches are refused for now. %s", describe_failure(error))
     stores_secrets = isinstance(registry.getUtility(interfaces.IConsumerStore), SQLStore)
     if stores_secrets and not get_settings(registry).secret_keys:
         log.warning("lti.secret_keys is not set, so secrets are stored unencrypted.")

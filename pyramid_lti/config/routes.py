@@ -14,10 +14,16 @@ from sqlalchemy import exc
 from ..model.errors import BaseLaunchError
 from ..model.settings import Settings
 from ..security.carrier import hide_referrer
-from ..security.landing import CONTINUE_ROUTE
-from ..views import errors, window
+from ..views import errors, login, setup, window
 from ..views.launch import launch_view
-from ..web.urls import LAUNCH_ROUTE
+from ..web.urls import (
+    CARTRIDGE_ROUTE,
+    CONTINUE_ROUTE,
+    JWKS_ROUTE,
+    LAUNCH_ROUTE,
+    LOGIN_ROUTE,
+    REGISTER_ROUTE,
+)
 
 
 class _WhenPredicate:
@@ -44,6 +50,14 @@ def add_to(config: Configurator, settings: Settings) -> None:
     add_first_route(config, CONTINUE_ROUTE, "/lti/continue")
     add_open_view(config, window.check_cookie, CONTINUE_ROUTE, request_method="GET")
     add_open_view(config, window.open_window, CONTINUE_ROUTE, request_method="POST")
+    for name, pattern, view, methods in [
+        (CARTRIDGE_ROUTE, "/lti/config.xml", setup.cartridge_view, "GET"),
+        (LOGIN_ROUTE, "/lti/login", login.login_view, ("GET", "POST")),
+        (JWKS_ROUTE, "/lti/jwks", setup.jwks_view, "GET"),
+        (REGISTER_ROUTE, "/lti/register", setup.register_view, "GET"),
+    ]:
+        add_first_route(config, name, pattern)
+        add_open_view(config, view, name, request_method=methods)
     if settings.session_carrier == "url":
         config.add_subscriber(hide_referrer, NewResponse)
     _add_error_pages(config)

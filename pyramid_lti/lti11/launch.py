@@ -15,7 +15,7 @@ from ..interfaces import IConsumerStore
 from ..model.consumer import Consumer, require_secrets
 from ..model.errors import refusal
 from ..model.launch import LTI_11, Envelope, MessageType, SignedMessage, build_launch, return_url_in
-from ..model.params import Params
+from ..model.params import VOUCHED_FOR, Params
 from ..model.text import digest, quoted, web_url
 from ..web.form import Form
 from ..web.state import get_attempt, get_settings
@@ -25,12 +25,6 @@ from .quirks import field_readings, url_readings
 from .signature import HASHES, Signable
 
 _REQUIRED_OAUTH = ["oauth_signature", "oauth_signature_method", "oauth_timestamp", "oauth_nonce"]
-# The order of fields is not signed, so of two values the user could pick either.
-_SINGLE_VALUED = re.compile(
-    r"user_id|(ext_)?roles|(context|resource_link)_id|lti_(version|message_type)"
-    r"|lis_(person_.*|result_sourcedid|outcome_service_url)|tool_consumer_instance_guid"
-    r"|(launch_presentation|content_item)_return_url"
-)
 
 
 def verify_launch(request: Request, form: Form) -> SignedMessage:
@@ -104,8 +98,9 @@ def _check_is_launch(params: Params) -> None:
             raise refusal("missing_resource_link", "The launch has no resource_link_id.")
     elif not web_url(params.get("content_item_return_url")):
         raise refusal("missing_content_return_url", "No http(s) content_item_return_url was sent.")
+    # The order of fields is not signed, so of two values the user could pick either.
     for name, value in params.pairs:
-        if value != params[name] and _SINGLE_VALUED.fullmatch(name):
+        if value != params[name] and VOUCHED_FOR.fullmatch(name):
             detail = f"{quoted(name)} has several values. Is it in the launch URL's query too?"
             raise refusal("ambiguous_parameter", detail)
 

@@ -1,6 +1,14 @@
+import re
 from collections.abc import Iterable, Iterator, Mapping
 
 Pairs = list[tuple[str, str]]
+
+#: Names that only the LMS may set, and not whoever typed a launch URL with a query.
+VOUCHED_FOR = re.compile(
+    r"user_id|(ext_)?roles|(context|resource_link)_id|lti_(version|message_type)"
+    r"|lis_(person_.*|result_sourcedid|outcome_service_url)|tool_consumer_instance_guid"
+    r"|(launch_presentation|content_item)_return_url"
+)
 
 
 class Params(Mapping[str, str]):

@@ -21,6 +21,8 @@ class Registration:
     jwks_url: str
     #: The audience of token requests, where it is not `token_url` (Brightspace).
     token_audience: str | None = None
+    #: A store may set this to False to spare each launch a call of `legacy_ids`.
+    may_have_legacy_ids: bool = field(default=True, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.deployment_ids, str):
@@ -48,7 +50,7 @@ class ToolKey:
     kid: str
     #: JSON, as it is published.
     public_jwk: str = field(repr=False)
-    #: None if it could not be decrypted.
+    #: None if it is retired, or could not be decrypted.
     private_pem: str | None = field(repr=False)
     created: datetime
     published_until: datetime | None = None

@@ -48,6 +48,10 @@ def origin(url: str) -> str:
     )
 
 
+def without_origin(url: str) -> str:
+    return "/" + url.split("/", 3)[3]
+
+
 def with_query(url: str, values: Mapping[str, str]) -> str:
     """Set query values. The rest of the query and the fragment stay as they were written."""
     url, hash_sign, fragment = url.partition("#")

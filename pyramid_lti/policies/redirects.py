@@ -9,7 +9,7 @@ from ..model.errors import LaunchError, refusal
 from ..model.launch import Launch, MessageType, Provisioned
 from ..model.text import web_url
 from ..web.state import get_settings
-from ..web.urls import base_url, public_route_url
+from ..web.urls import base_url, path_below, public_route_url
 from .rules import get_rules
 
 
@@ -27,6 +27,20 @@ class RuleRedirects:
             raise no_content_destination()
         landing = get_settings(request.registry).landing
         return web_url(landing) or base_url(request) + landing
+
+
+def match_launch_route(request: Request, url: str | None) -> None:
+    """Under LTI 1.3 all launches come to one URL. Route this one as if it had come to `url`."""
+    if not (path := path_below(base_url(request), url or "")):
+        return
+    own = get_rules(request.registry).launch_routes
+    for route in request.registry.getUtility(IRoutesMapper).get_routes():
+        if (
+            route.name in own
+            and (found := route.match(unquote(path.partition("?")[0]))) is not None
+        ):
+            request.matched_route, request.matchdict = route, found
+            return
 
 
 def no_content_destination() -> LaunchError:

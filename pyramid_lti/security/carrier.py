@@ -1,14 +1,12 @@
 """How a session's token and handle travel between the browser and the tool."""
 
-from collections.abc import Iterable
-
 from pyramid.events import NewResponse
 from pyramid.request import Request
 from pyramid.response import Response
 
 from ..web.cookies import Headers, frame_cookie, read_frame_cookie
 from ..web.form import query_value
-from ..web.state import get_attempt, get_settings, per_request
+from ..web.state import get_settings, per_request
 from ..web.urls import is_own_url
 from .session import Session
 from .tokens import Token
@@ -53,16 +51,6 @@ def cookie_headers(request: Request, token: Token | None) -> Headers:
     if token is None:
         return frame_cookie(request, TOKEN, "", 0)
     return frame_cookie(request, TOKEN, token.text, get_settings(request.registry).session_max_age)
-
-
-def send_on_success(request: Request, headers: Iterable[tuple[str, str]]) -> None:
-    """A refused launch, or one whose commit fails, must leave the browser's cookies alone."""
-
-    def add(request: Request, response: Response) -> None:
-        if request.exception is None and not get_attempt(request).refused:
-            response.headerlist.extend(headers)
-
-    request.add_response_callback(add)
 
 
 def keep_private(request: Request, response: Response) -> None:

@@ -4,11 +4,9 @@ from pyramid.request import Request
 from pyramid.response import Response
 
 from ..model.text import with_query
-from ..web.urls import base_url, path_below, public_route_url, public_url, see_other
+from ..web.urls import CONTINUE_ROUTE, base_url, path_below, public_route_url, public_url, see_other
 from .carrier import HANDLE, url_values
 from .session import Session
-
-CONTINUE_ROUTE = "lti.continue"
 
 
 def land(request: Request, session: Session, destination: str) -> Response:

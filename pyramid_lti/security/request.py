@@ -8,7 +8,7 @@ from pyramid.request import Request
 
 from ..model.launch import Launch
 from ..model.roles import Role, as_roles
-from ..model.text import with_query
+from ..model.text import with_query, without_origin
 from ..web.urls import public_route_url
 from .carrier import url_values
 from .sessions import current_session
@@ -32,7 +32,7 @@ def lti_url(request: Request, route_name: str, /, *elements: Any, **values: Any)
 
 
 def lti_path(request: Request, route_name: str, /, *elements: Any, **values: Any) -> str:
-    return "/" + lti_url(request, route_name, *elements, **values).split("/", 3)[3]
+    return without_origin(lti_url(request, route_name, *elements, **values))
 
 
 class RolePredicate:

@@ -14,7 +14,7 @@ from ..model.launch import Launch, Provisioned
 from ..model.records import SessionEntry
 from ..model.text import digest
 from ..web.cookies import Headers
-from ..web.state import get_settings, is_launch, per_request
+from ..web.state import get_settings, is_launch, per_request, send_on_success
 from ..web.transactions import even_if_aborted
 from ..web.urls import is_framed
 from . import carrier
@@ -129,7 +129,7 @@ def _take_over_browser(request: Request, session: Session) -> Session:
     ticket = Token(token.owner, session.handle) if may_lose_cookie else None
     session = replace(session, token=token, ticket=ticket)
     _record_launch(request, session, earlier)
-    carrier.send_on_success(request, carrier.cookie_headers(request, token) + headers)
+    send_on_success(request, carrier.cookie_headers(request, token) + headers)
     set_current(request, session)
     return session
 

@@ -17,7 +17,7 @@ from ..model.grades import GradeTarget, cell_for, cell_of
 from ..model.launch import Launch, Provisioned
 from ..model.records import LOG_ENTRIES_PER_CONSUMER, Refusal, SessionEntry, guest_userid, record_id
 from ..model.registration import Registration, ToolKey, taken_deployment
-from ..model.report import consumer_changes, guid_of, wrong_guid
+from ..model.report import consumer_changes, from_other_lms, wrong_guid
 from ..model.text import digest
 from ..web.transactions import on_abort
 
@@ -46,7 +46,7 @@ class MemoryConsumerStore:
     def record_launch(self, request: Request, launch: Launch) -> None:
         with _lock:
             if stored := self._consumers.get(launch.consumer.key):
-                if stored.protected and stored.consumer_guid not in (None, guid_of(launch)):
+                if from_other_lms(stored, launch):
                     raise wrong_guid(launch)
                 self._consumers[stored.key] = replace(stored, **consumer_changes(launch))
 

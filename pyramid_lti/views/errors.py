@@ -7,6 +7,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ..model.errors import LaunchError, refusal
 from ..security import sessions
+from ..stores.sql.database import describe_failure
 from ..web.pages import render_page
 from ..web.state import is_launch
 from .refusals import record
@@ -39,9 +40,7 @@ def interrupted_login(error: Exception, request: Request) -> bool:
 
 def outage_page(outage: SQLAlchemyError, request: Request) -> Response:
     """An exception view, because the commit can fail after every tween of ours has returned."""
-    # The driver's first line alone: the rest can cite the statement's values.
-    cause = str(getattr(outage, "orig", None) or outage).partition("\n")[0]
-    error = refusal("unavailable", f"The database failed: {cause}")
+    error = refusal("unavailable", describe_failure(outage))
     if not _will_be_retried(request, outage):
         record(request, error)
     return request.invoke_exception_view((LaunchError, error, None))

@@ -6,15 +6,15 @@ from pyramid.response import Response
 from ..model.errors import LaunchError, refusal
 from ..model.params import Params
 from ..security import sessions
-from ..security.landing import CONTINUE_ROUTE, land
+from ..security.landing import land
 from ..security.tokens import Token
-from ..web.form import read_form, read_query
+from ..web.form import read_fields
 from ..web.pages import render_page
-from ..web.urls import base_url, comes_from_other_site, public_route_url
+from ..web.urls import CONTINUE_ROUTE, base_url, comes_from_other_site, public_route_url
 
 
 def check_cookie(request: Request) -> Response:
-    fields = Params(read_query(request))
+    fields = read_fields(request)
     ticket, destination = _read(request, fields)
     if session := sessions.current_session(request):
         sessions.spend_ticket(request, ticket)  # it was in a URL, so it must not stay usable
@@ -28,7 +28,7 @@ def check_cookie(request: Request) -> Response:
 
 
 def open_window(request: Request) -> Response:
-    ticket, destination = _read(request, read_form(request).params)
+    ticket, destination = _read(request, read_fields(request))
     if comes_from_other_site(request):
         raise _bad_ticket("was sent from another site")
     session = sessions.move_to_window(request, ticket) or sessions.resume(request, ticket.handle)

@@ -40,12 +40,18 @@ def read_form(request: Request) -> Form:
     if content_type != FORM_TYPE:
         raise refusal("not_form", f"The content type is {quoted(content_type)}, not {FORM_TYPE}.")
     settings = get_settings(request.registry)
-    query = read_query(request)
+    query = _read_query(request)
     body = _decode(_read_body(request, settings, settings.max_fields - len(query)), "body")
     return Form(query, body, Params(query + body))
 
 
-def read_query(request: Request) -> Pairs:
+def read_fields(request: Request) -> Params:
+    """For the steps before a launch, which may come by GET too."""
+    begin_attempt(request)
+    return read_form(request).params if request.method == "POST" else Params(_read_query(request))
+
+
+def _read_query(request: Request) -> Pairs:
     raw = request.query_string.encode("latin-1", "replace")
     settings = get_settings(request.registry)
     _check_limits(settings, len(raw), raw.count(b"&") >= settings.max_fields)

@@ -12,6 +12,12 @@ from ..model.text import origin, quoted, web_url
 from .state import get_settings, per_request
 
 LAUNCH_ROUTE = "lti.launch"
+CONTINUE_ROUTE = "lti.continue"
+CARTRIDGE_ROUTE = "lti.cartridge"
+LOGIN_ROUTE = "lti.login"
+JWKS_ROUTE = "lti.jwks"
+REGISTER_ROUTE = "lti.register"
+ADMIN_LOGIN_ROUTE = "lti.admin.login"
 _URL_CHARACTERS = "%/:?#[]@!$&'()*+,;=~"
 
 

@@ -3,7 +3,10 @@
 import select
 import socket
 import socketserver
+import sys
 import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from webob import Request, Response
 from contextlib import contextmanager, suppress
 
 
@@ -46,3 +49,46 @@ class Relay(socketserver.ThreadingTCPServer):
                     if not (data := source.recv(65536)):
                         return
                     peers[source].sendall(data)
+
+
+class Stub(ThreadingHTTPServer):
+    """An LMS that answers as a test tells it to, and keeps what it was sent."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.received = []
+        #: By path: a WebOb response, or a function from the request to one.
+        self.routes = {}
+
+    def requests_to(self, path):
+        return [request for request in self.received if request.path == path]
+
+    def handle_error(self, request, client_address):
+        if not isinstance(sys.exception(), ConnectionError):  # clients hang up on purpose
+            super().handle_error(request, client_address)
+
+
+class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def answer(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        request = Request.blank(
+            self.path, method=self.command, headers=dict(self.headers), body=body
+        )
+        request.environ["REMOTE_PORT"] = self.client_address[1]
+        self.server.received.append(request)
+        route = self.server.routes.get(request.path, Response(status=404))
+        response = route if isinstance(route, Response) else route(request)
+        if response.content_length is None:
+            response.content_length = len(response.body)
+        self.send_response_only(response.status_int)
+        for name, value in response.headerlist:
+            self.send_header(name, value)
+        self.end_headers()
+        for chunk in response.app_iter:
+            self.wfile.write(chunk)
+
+    do_GET = do_POST = do_PUT = do_DELETE = answer

@@ -10,6 +10,7 @@ from pyramid.exceptions import ConfigurationError
 from pyramid.registry import Registry
 from pyramid.request import Request
 from sqlalchemy import Engine, QueuePool, make_url
+from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session, scoped_session
 
 from ...model.errors import refusal
@@ -52,6 +53,11 @@ class Database:
                 self._engine = self._choose_engine()
             return self._engine
 
+    @property
+    def may_migrate(self) -> bool:
+        automatic = get_settings(self._registry).auto_migrate
+        return self.engine.name == "sqlite" if automatic is None else automatic
+
     def prepare(self) -> None:
         """Bring the schema up to date where that is allowed, or say how to."""
         with self._lock:
@@ -59,10 +65,8 @@ class Database:
                 return
             if self.engine.name not in ("sqlite", "postgresql", *MYSQL):
                 raise ConfigurationError(f"pyramid_lti does not support {self.engine.name}.")
-            automatic = get_settings(self._registry).auto_migrate
-            schema.require(
-                self.engine, self.engine.name == "sqlite" if automatic is None else automatic
-            )
+            if not schema.check(self.engine, self.may_migrate):
+                schema.migrate(self.engine)
             if isinstance(self.engine.pool, QueuePool):
                 self.engine.dispose()  # a server may fork its workers after start-up
             self.ready = True
@@ -131,6 +135,12 @@ def current_work(request: Request) -> Work:
         work = Work(transaction, get_database(request.registry).session_for(request))
         vars(request)["_lti_work"] = work
     return work
+
+
+def describe_failure(error: SQLAlchemyError) -> str:
+    """The driver's first line alone: the rest can cite the statement's values."""
+    cause = str(getattr(error, "orig", None) or error).partition("\n")[0]
+    return f"The database failed: {cause}"
 
 
 def _application_session(request: Request) -> Session | None:

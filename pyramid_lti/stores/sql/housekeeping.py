@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from pyramid.registry import Registry
-from sqlalchemy import Table
+from sqlalchemy import ColumnElement, Table
 
 from ...events import LaunchAccepted
 from ...interfaces import INonceChecker, ISessionStore
@@ -20,7 +20,7 @@ _BUSY_STATEMENTS = 5
 #: ...unless this many in a row did.
 _MOST_POSTPONED = 10
 #: Another worker's clock may be behind ours, and still need the nonce.
-CLOCK_SLACK = timedelta(minutes=1)
+_CLOCK_SLACK = timedelta(minutes=1)
 
 
 class _Schedule:
@@ -37,6 +37,10 @@ def _schedule(registry: Registry) -> _Schedule:
     return _Schedule([t for t, i in owners.items() if isinstance(registry.getUtility(i), SQLStore)])
 
 
+def expired(table: Table) -> ColumnElement[bool]:
+    return table.c.expires < now() - _CLOCK_SLACK
+
+
 def sweep(event: LaunchAccepted) -> None:
     request, schedule = event.request, _schedule(event.request.registry)
     table = min(schedule.due, key=schedule.due.__getitem__, default=None)
@@ -49,5 +53,5 @@ def sweep(event: LaunchAccepted) -> None:
     ):
         return
     schedule.postponed, schedule.due[table] = 0, now() + _INTERVAL
-    if delete_batch(request, table, table.c.expires < now() - CLOCK_SLACK, BATCH) == BATCH:
+    if delete_batch(request, table, expired(table), BATCH) == BATCH:
         schedule.due[table] = now()

@@ -3,7 +3,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from pyramid.request import Request
-from sqlalchemy import Select, bindparam, select
+from sqlalchemy import Select, bindparam, exists, select
 from zope.interface import implementer
 
 from ...interfaces import IRegistrationStore
@@ -13,8 +13,9 @@ from .database import SQLStore
 from .statements import insert_new, read, write
 from .tables import deployments, legacy_ids, registrations
 
-_FIELDS = list(Registration.__dataclass_fields__)
-_ALL = select(*(registrations.c[name] for name in _FIELDS)).order_by(registrations.c.id)
+_FIELDS = [name for name in Registration.__dataclass_fields__ if name in registrations.c]
+_MIGRATED = exists().where(legacy_ids.c.consumer_key == registrations.c.consumer_key)
+_ALL = select(*(registrations.c[name] for name in _FIELDS), _MIGRATED.label("may_have_legacy_ids"))
 _LEGACY_IDS = select(*legacy_ids.c["id", "legacy_id"]).where(legacy_ids.c.id.in_(bindparam("ids")))
 
 
@@ -34,13 +35,15 @@ class SQLRegistrationStore(SQLStore):
         return _registrations(request, query)
 
     def for_consumer(self, request: Request, consumer_key: str) -> Sequence[Registration]:
-        return _registrations(request, _ALL.where(registrations.c.consumer_key == consumer_key))
+        theirs = _ALL.where(registrations.c.consumer_key == consumer_key)
+        return _registrations(request, theirs.order_by(registrations.c.id))
 
     def save(self, request: Request, registration: Registration) -> None:
         self.delete(request, registration)
         issuer = registration.issuer
         client = {"client_digest": digest(issuer, registration.client_id)}
-        row = vars(registration) | client | {"id": registration.id, "issuer_digest": digest(issuer)}
+        row = {name: getattr(registration, name) for name in _FIELDS} | client
+        row |= {"id": registration.id, "issuer_digest": digest(issuer)}
         row["deployment_ids"] = json.dumps(registration.deployment_ids)
         write(request, registrations.insert(), row)
         for each in registration.deployment_ids:
@@ -67,7 +70,7 @@ class SQLRegistrationStore(SQLStore):
             insert_new(request, legacy_ids, {"id": digest(consumer_key, name, id), **row})
 
 
-def _registrations(request: Request, query: Select[Any]) -> list[Registration]:
+def _registrations(request: Request, query: "Select[*tuple[Any, ...]]") -> list[Registration]:
     rows = read(request, query).mappings()
     return [
         Registration(**{**row, "deployment_ids": json.loads(row["deployment_ids"])}) for row in rows

@@ -24,20 +24,19 @@ def version(engine: Engine) -> str | None:
         return found
 
 
-def require(engine: Engine, may_migrate: bool) -> None:
+def check(engine: Engine, may_migrate: bool) -> bool:
+    """Whether the schema is current. Raises where it is not, and no migration is to follow."""
     found = version(engine)
-    if found == HEAD:
-        return
     if found is not None and found > HEAD:
         raise ConfigurationError(
             f"The LTI tables are at version {found}, which a newer pyramid_lti made. Upgrade it."
         )
-    if not may_migrate:
+    if found != HEAD and not may_migrate:
         raise ConfigurationError(
             f"The LTI tables are {'missing' if found is None else 'out of date'}. "
             "Run `plti YOUR_CONFIG.ini migrate`, or set lti.auto_migrate = true."
         )
-    migrate(engine)
+    return found == HEAD
 
 
 def migrate(engine: Engine) -> None:

@@ -65,6 +65,7 @@ outbox = Table(
     metadata,
     Column("id", Serial, primary_key=True),
     _required("cell", Digest, index=True),
+    _required("lane", Digest),
     _required("consumer_key", Key),
     Column("user_id", Digest),
     _required("target", ExactText),
@@ -74,7 +75,7 @@ outbox = Table(
     _required("due", UTCDateTime),
     _required("attempts", Integer),
     Column("error", ExactText),
-    Index("ix_lti_outbox_state", "state", "due"),
+    Index("ix_lti_outbox_state", "state", "lane", "id"),
     sqlite_autoincrement=True,  # ids order the scores, so none may be used twice
 )
 registrations = Table(
@@ -114,7 +115,7 @@ tool_keys = Table(
     metadata,
     Column("kid", ExactText(64), primary_key=True),
     _required("public_jwk", ExactText),
-    _required("private_pem", ExactText),
+    Column("private_pem", ExactText),
     _required("created", UTCDateTime),
     Column("published_until", UTCDateTime),
 )

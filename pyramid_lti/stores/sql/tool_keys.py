@@ -8,7 +8,7 @@ from ...interfaces import IToolKeyStore
 from ...model.registration import ToolKey
 from ..sealing import get_sealer
 from .database import SQLStore
-from .statements import read, upsert
+from .statements import insert_new, read, write
 from .tables import tool_keys
 
 
@@ -23,5 +23,8 @@ class SQLToolKeyStore(SQLStore):
         ]
 
     def save(self, request: Request, key: ToolKey) -> None:
-        sealed = get_sealer(request.registry).seal(key.private_pem) or ""
-        upsert(request, tool_keys, vars(key) | {"private_pem": sealed}, "published_until")
+        # A retired key never signs again, so its private half is not kept.
+        sealed = None if key.published_until else get_sealer(request.registry).seal(key.private_pem)
+        row = vars(key) | {"private_pem": sealed}
+        if not insert_new(request, tool_keys, row):
+            write(request, tool_keys.update().filter_by(kid=key.kid), row)

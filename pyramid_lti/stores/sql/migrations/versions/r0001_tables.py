@@ -94,6 +94,7 @@ def upgrade() -> None:
         "lti_outbox",
         sa.Column("id", Serial, nullable=False),
         sa.Column("cell", sa.String(32), nullable=False),
+        sa.Column("lane", sa.String(32), nullable=False),
         sa.Column("consumer_key", ExactText(255), nullable=False),
         sa.Column("user_id", sa.String(32)),
         sa.Column("target", ExactText(), nullable=False),
@@ -107,7 +108,7 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index("ix_lti_outbox_cell", "lti_outbox", ["cell"])
-    op.create_index("ix_lti_outbox_state", "lti_outbox", ["state", "due"])
+    op.create_index("ix_lti_outbox_state", "lti_outbox", ["state", "lane", "id"])
     op.create_table(
         "lti_pass",
         sa.Column("id", sa.String(32), nullable=False),
@@ -164,7 +165,7 @@ def upgrade() -> None:
         "lti_tool_key",
         sa.Column("kid", ExactText(64), nullable=False),
         sa.Column("public_jwk", ExactText(), nullable=False),
-        sa.Column("private_pem", ExactText(), nullable=False),
+        sa.Column("private_pem", ExactText()),
         sa.Column("created", UTCDateTime(), nullable=False),
         sa.Column("published_until", UTCDateTime()),
         sa.PrimaryKeyConstraint("kid", name="pk_lti_tool_key"),

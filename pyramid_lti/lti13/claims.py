@@ -1,0 +1,107 @@
+"""Claims, under the names that LTI 1.1 has for them. Any claim may be null or of a wrong type."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl, urlsplit
+
+from ..model.params import VOUCHED_FOR
+from ..model.text import web_url
+from .names import GRADES, LTI, MESSAGE_TYPES, SELECTION
+
+Claims = Mapping[str, Any]
+
+_PERSON = {
+    "given_name": "lis_person_name_given",
+    "family_name": "lis_person_name_family",
+    "name": "lis_person_name_full",
+    "email": "lis_person_contact_email_primary",
+    "picture": "user_image",
+}
+_TOP_LEVEL = {
+    "sub": "user_id",
+    "locale": "launch_presentation_locale",
+    LTI + "version": "lti_version",
+    LTI + "roles": "roles",
+    LTI + "role_scope_mentor": "role_scope_mentor",
+    **_PERSON,
+}
+#: Objects whose members keep their names, behind a prefix.
+_PREFIXED = {
+    LTI + "context": "context_",
+    LTI + "resource_link": "resource_link_",
+    LTI + "launch_presentation": "launch_presentation_",
+    LTI + "lis": "lis_",
+    LTI + "tool_platform": "tool_consumer_instance_",
+    LTI + "ext": "ext_",
+    LTI + "custom": "custom_",
+    SELECTION: "",
+}
+_RENAMED = {
+    "tool_consumer_instance_product_family_code": "tool_consumer_info_product_family_code",
+    "tool_consumer_instance_version": "tool_consumer_info_version",
+    "deep_link_return_url": "content_item_return_url",
+}
+
+
+def section(claims: Claims, name: str) -> Claims:
+    value = claims.get(name)
+    return value if isinstance(value, dict) else {}
+
+
+def string(value: object) -> str | None:
+    """A claim that must be text, or an integer that stands for it. Blank counts as absent."""
+    text = as_text(value) if isinstance(value, str) or type(value) is int else None
+    return text if text and text.strip() else None
+
+
+def strings(value: object) -> list[str]:
+    return [
+        text for item in (value if isinstance(value, list) else [value]) if (text := string(item))
+    ]
+
+
+def as_text(value: object) -> str | None:
+    if value is None:
+        return None
+    if isinstance(value, list):
+        # A comma inside one role must not make two of it.
+        return ",".join(item.replace(",", "%2C") for item in strings(value))
+    text = value if isinstance(value, str) else json.dumps(value)
+    return text.encode(errors="backslashreplace").decode()  # JSON can hold half a character
+
+
+def params_of(claims: Claims) -> dict[str, str]:
+    found: dict[str, object] = {}
+    for claim, prefix in _PREFIXED.items():
+        for name, value in section(claims, claim).items():
+            found[_RENAMED.get(prefix + name, prefix + name)] = value
+    for name, value in section(claims, LTI + "custom").items():
+        # An LTI 1.1 LMS would have sent the name like this.
+        found.setdefault("custom_" + re.sub("[^a-z0-9]", "_", name.lower()), value)
+    found |= {
+        name: claims[claim] for claim, name in _TOP_LEVEL.items() if claims.get(claim) is not None
+    }
+    found["user_id"] = string(claims.get("sub"))
+    found["lti_message_type"] = MESSAGE_TYPES.get(string(claims.get(LTI + "message_type")) or "")
+    if line_item := string(section(claims, GRADES).get("lineitem")):
+        found |= {"lis_outcome_service_url": line_item, "lis_result_sourcedid": found["user_id"]}
+    params = {str(as_text(n)): text for n, v in found.items() if (text := as_text(v)) is not None}
+    return _target_query(claims) | params
+
+
+def member_params(member: Claims) -> dict[str, str]:
+    """A roster's member, as if they had launched."""
+    names = _PERSON | {name: name for name in ("user_id", "roles", "lis_person_sourcedid")}
+    return {name: text for key, name in names.items() if (text := as_text(member.get(key)))}
+
+
+def target_url(claims: Claims) -> str | None:
+    return web_url(string(claims.get(LTI + "target_link_uri")))
+
+
+def _target_query(claims: Claims) -> dict[str, str]:
+    """Under LTI 1.1 the link's URL is the launch URL, so its query is among the parameters."""
+    pairs = parse_qsl(urlsplit(target_url(claims) or "").query, keep_blank_values=True)
+    return {name: value for name, value in pairs if not VOUCHED_FOR.fullmatch(name)}

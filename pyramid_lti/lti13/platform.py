@@ -1,0 +1,128 @@
+"""Authorised calls to a platform's services."""
+
+import json
+import re
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode, urljoin
+
+from pyramid.registry import Registry
+from pyramid.request import Request
+from requests.utils import parse_header_links
+
+from ..interfaces import IRegistrationStore
+from ..model.errors import ServiceError
+from ..model.registration import Registration
+from ..model.text import origin, web_url
+from ..web.client import Client, Reply, get_client
+from ..web.form import FORM_TYPE
+from ..web.state import per_application
+from .claims import Claims
+from .signing import Signer, get_signer
+
+_RENEW_EARLY_SECONDS = 60
+_MOST_PAGES = 10_000
+#: Each registration's and scope's access token, and when to renew it.
+Tokens = dict[tuple[Registration, str], tuple[str, float]]
+
+
+@dataclass(frozen=True, repr=False)
+class Platform:
+    """It needs no request, so that no transaction has to stay open during a call."""
+
+    registration: Registration
+    signer: Signer
+    client: Client
+    tokens: Tokens
+
+    def call(self, method: str, url: str, scope: str, media_type: str, body: Any = None) -> Reply:
+        headers = {"Accept": media_type} if body is None else {"Content-Type": media_type}
+        data = None if body is None else json.dumps(body).encode()
+        for renew in (False, True):  # a platform may revoke a token before its time
+            authorization = {"Authorization": f"Bearer {self._token(scope, renew)}"}
+            reply = self.client.call(method, url, headers | authorization, data)
+            if reply.status != 401:
+                break
+        if not reply.ok:
+            raise reply.failure(retryable=reply.status == 401)
+        return reply
+
+    def listing(self, url: str, scope: str, media_type: str, key: str = "") -> Iterator[Claims]:
+        """The objects of a paged list, which is under `key` or else the whole reply."""
+        seen: set[str] = set()
+        next_url: str | None = url
+        while next_url and next_url not in seen:
+            if origin(next_url) != origin(url):
+                raise ServiceError("The LMS's next page is at another origin, which gets no token.")
+            if len(seen) == _MOST_PAGES:
+                raise ServiceError(f"The LMS's list has over {_MOST_PAGES:,} pages.")
+            seen.add(next_url)
+            reply = self.call("GET", next_url, scope, media_type)
+            page = reply.json()
+            items = page.get(key) if key and isinstance(page, dict) else page
+            if not isinstance(items, list):
+                raise reply.failure("a reply that is not the list that was asked for")
+            yield from (item for item in items if isinstance(item, dict))
+            next_url = _next_page(next_url, reply)
+
+    def _token(self, scope: str, renew: bool) -> str:
+        token, renew_at = self.tokens.get((self.registration, scope), ("", 0))
+        if renew or time.time() >= renew_at:
+            token, lifetime = self._request_token(scope)
+            renew_at = time.time() + max(lifetime - _RENEW_EARLY_SECONDS, lifetime / 2)
+            self.tokens[self.registration, scope] = token, renew_at
+        return token
+
+    def _request_token(self, scope: str) -> tuple[str, int]:
+        registration = self.registration
+        assertion = {
+            "iss": registration.client_id,
+            "sub": registration.client_id,
+            "aud": registration.token_audience or registration.token_url,
+            "jti": uuid.uuid4().hex,
+        }
+        form = {
+            "grant_type": "client_credentials",
+            "client_assertion_type": "urn:ietf:params:oauth:client-assertion-type:jwt-bearer",
+            "client_assertion": self.signer.sign(assertion),
+            "scope": scope,
+        }
+        headers = {"Content-Type": FORM_TYPE, "Accept": "application/json"}
+        reply = self.client.call("POST", registration.token_url, headers, urlencode(form).encode())
+        if not reply.ok:
+            # Platforms also refuse while they cannot fetch our keys, or have the old ones cached.
+            raise reply.failure(f"no access token: {reply.excerpt()}", retryable=True)
+        granted = reply.json()
+        token = granted.get("access_token") if isinstance(granted, dict) else None
+        if not token or not isinstance(token, str):
+            raise reply.failure("a reply without an access token", retryable=True)
+        lifetime = re.match(r"[0-9]{1,9}", str(granted.get("expires_in")))
+        return token, int(lifetime[0]) if lifetime else 300
+
+
+def get_platform(request: Request, consumer_key: str, registration_id: str | None) -> Platform:
+    registry = request.registry
+    for each in registry.getUtility(IRegistrationStore).for_consumer(request, consumer_key):
+        if each.id == registration_id:
+            return Platform(each, get_signer(request), get_client(registry), _tokens(registry))
+    raise ServiceError(f"The LTI 1.3 registration of the consumer {consumer_key!r} is gone.")
+
+
+@per_application
+def _tokens(registry: Registry) -> Tokens:
+    return {}
+
+
+def _next_page(url: str, reply: Reply) -> str | None:
+    for link in parse_header_links(reply.headers.get("Link", "")):
+        relations = next((value for name, value in link.items() if name.lower() == "rel"), "")
+        if "next" in relations.lower().split():
+            with suppress(ValueError):
+                if found := web_url(urljoin(url, link["url"])):
+                    return found
+            raise ServiceError("The LMS's link to the next page is not an http(s) URL.")
+    return None

@@ -1,0 +1,139 @@
+"""Describing the tool to a platform: by Dynamic Registration, or as Canvas's JSON."""
+
+import json
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from pyramid.request import Request
+
+from ..model.content import without_none
+from ..model.errors import ServiceError
+from ..model.launch import MessageType
+from ..model.registration import Registration
+from ..model.text import origin, quoted, web_url
+from ..policies.placements import canvas_placements
+from ..web.client import get_client
+from ..web.state import get_settings
+from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, LOGIN_ROUTE, public_route_url
+from .claims import Claims, section, string, strings
+from .names import MESSAGE_NAMES, PLATFORM_CONFIGURATION, SCOPES, TOOL_CONFIGURATION
+
+_NAME_CLAIMS = ["name", "given_name", "family_name"]
+_PERSONAL_CLAIMS = {
+    "public": [*_NAME_CLAIMS, "email"],
+    "name_only": _NAME_CLAIMS,
+    "email_only": ["email"],
+    "anonymous": [],
+}
+
+
+def register(request: Request, consumer_key: str, url: str, token: str | None) -> Registration:
+    """Read the platform's OpenID configuration at `url`, and register the tool there."""
+    client = get_client(request.registry)
+    headers = {"Accept": "application/json"} | (
+        {"Authorization": f"Bearer {token}"} if token else {}
+    )
+    _require_secure(request, url, "configuration URL")
+    platform = _as_object(client.call("GET", url, headers).json())
+    issuer = web_url(platform.get("issuer"))
+    # Else a platform could take the name of another, and with it that one's deployments.
+    if not issuer or not _lies_under(issuer, url):
+        raise ServiceError(
+            f"The issuer {quoted(issuer)} does not agree with the configuration URL."
+        )
+    endpoint, *endpoints = (
+        _require_secure(request, platform.get(name), name)
+        for name in (
+            "registration_endpoint",
+            "authorization_endpoint",
+            "token_endpoint",
+            "jwks_uri",
+        )
+    )
+    body = json.dumps(_client_metadata(request, platform)).encode()
+    reply = client.call("POST", endpoint, headers | {"Content-Type": "application/json"}, body)
+    registered = _as_object(reply.json())
+    if not (client_id := string(registered.get("client_id"))):
+        raise ServiceError("The LMS's answer has no client_id.")
+    deployments = strings(section(registered, TOOL_CONFIGURATION).get("deployment_id"))
+    auth_url, token_url, jwks_url = endpoints
+    audience = string(platform.get("authorization_server"))
+    return Registration(
+        consumer_key, issuer, client_id, deployments, auth_url, token_url, jwks_url, audience
+    )
+
+
+def canvas_configuration(request: Request) -> dict[str, object]:
+    settings, launch_url = get_settings(request.registry), public_route_url(request, LAUNCH_ROUTE)
+    placements = [
+        {"placement": name, "message_type": MESSAGE_NAMES[kind], "target_link_uri": launch_url}
+        for name, kind in canvas_placements(request.registry).items()
+    ]
+    shown = without_none(text=settings.tool_title, icon_url=settings.tool_icon_url)
+    extension = {
+        "platform": "canvas.instructure.com",
+        "domain": urlsplit(launch_url).netloc,
+        "privacy_level": settings.tool_privacy_level,
+        "settings": shown | {"placements": placements},
+    }
+    return {
+        "title": settings.tool_title,
+        "description": settings.tool_description or settings.tool_title,
+        "oidc_initiation_url": public_route_url(request, LOGIN_ROUTE),
+        "target_link_uri": launch_url,
+        "public_jwk_url": public_route_url(request, JWKS_ROUTE),
+        "scopes": SCOPES,
+        "extensions": [extension],
+    }
+
+
+def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
+    settings, launch_url = get_settings(request.registry), public_route_url(request, LAUNCH_ROUTE)
+    offered = strings(platform.get("scopes_supported")) or SCOPES
+    family = section(platform, PLATFORM_CONFIGURATION).get("product_family_code")
+    messages: dict[MessageType, dict[str, Any]] = {}
+    for placement, kind in canvas_placements(request.registry).items():
+        message = messages.setdefault(kind, {"type": MESSAGE_NAMES[kind]})
+        message |= {"target_link_uri": launch_url, "label": settings.tool_title}
+        if family == "canvas":
+            message.setdefault("placements", []).append(placement)
+    tool = {
+        "domain": urlsplit(launch_url).netloc,
+        "target_link_uri": launch_url,
+        "description": settings.tool_description,
+        "claims": ["iss", "sub", *_PERSONAL_CLAIMS[settings.tool_privacy_level]],
+        "messages": list(messages.values()),
+        "https://canvas.instructure.com/lti/privacy_level": settings.tool_privacy_level,
+    }
+    return {TOOL_CONFIGURATION: tool} | without_none(
+        application_type="web",
+        grant_types=["client_credentials", "implicit"],
+        response_types=["id_token"],
+        token_endpoint_auth_method="private_key_jwt",
+        client_name=settings.tool_title,
+        logo_uri=settings.tool_icon_url,
+        initiate_login_uri=public_route_url(request, LOGIN_ROUTE),
+        redirect_uris=[launch_url],
+        jwks_uri=public_route_url(request, JWKS_ROUTE),
+        scope=" ".join(scope for scope in SCOPES if scope in offered),
+    )
+
+
+def _lies_under(issuer: str, url: str) -> bool:
+    base, path = urlsplit(issuer).path.rstrip("/"), urlsplit(url).path
+    climbs = ".." in unquote(path).replace("\\", "/").split("/")
+    return origin(issuer) == origin(url) and f"{path}/".startswith(f"{base}/") and not climbs
+
+
+def _require_secure(request: Request, text: object, name: str) -> str:
+    """Plain http is for an LMS on the operator's own network."""
+    url, private = web_url(text), get_settings(request.registry).allow_private_hosts
+    if not url or not (urlsplit(url).scheme == "https" or urlsplit(url).hostname in private):
+        raise ServiceError(f"The LMS's {name} is not an https URL.")
+    return url
+
+
+def _as_object(document: object) -> Claims:
+    if not isinstance(document, dict):
+        raise ServiceError("The LMS's reply is not a JSON object.")
+    return document

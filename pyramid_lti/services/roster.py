@@ -1,0 +1,53 @@
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pyramid.request import Request
+
+from ..interfaces import IRegistrationStore
+from ..lti13.claims import Claims, member_params, section, string
+from ..lti13.names import ROSTER, ROSTER_SCOPE
+from ..model.errors import ServiceError
+from ..model.launch import Launch, User, read_user, split_list
+from ..model.params import Params
+from ..model.roles import Role, read_roles
+from ..model.text import web_url
+from .backends import platform_of
+
+_MEDIA_TYPE = "application/vnd.ims.lti-nrps.v2.membershipcontainer+json"
+
+
+@dataclass(frozen=True)
+class Member:
+    #: As in that person's own launch.
+    user: User
+    roles: frozenset[Role]
+    raw_roles: tuple[str, ...]
+    active: bool
+    #: The platform's own record.
+    claims: Claims
+
+
+def iter_members(request: Request, launch: Launch) -> Iterator[Member]:
+    """The members of the launch's course. Each page is fetched when the one before is used up."""
+    url = web_url(string(section(launch.claims, ROSTER).get("context_memberships_url")))
+    if url is None:
+        raise ServiceError(
+            "This launch does not offer a roster, which needs LTI 1.3's Names and Roles."
+        )
+    platform = platform_of(request, launch)
+    migrated = platform.registration.may_have_legacy_ids
+    records = platform.listing(url, ROSTER_SCOPE, _MEDIA_TYPE, "members")
+    members = (_member(request, launch, record, migrated) for record in records)
+    return filter(None, members)
+
+
+def _member(request: Request, launch: Launch, record: Claims, migrated: bool) -> Member | None:
+    params = member_params(record)
+    if migrated and "user_id" in params:
+        store, id = request.registry.getUtility(IRegistrationStore), ("user_id", params["user_id"])
+        params["user_id"] = store.legacy_ids(request, launch.consumer.key, [id]).get(id, id[1])
+    if (user := read_user(Params(params.items()))) is None:
+        return None
+    raw_roles = split_list(params.get("roles"))
+    active = (string(record.get("status")) or "Active").lower() == "active"
+    return Member(user, read_roles(raw_roles), raw_roles, active, record)

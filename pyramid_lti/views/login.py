@@ -1,0 +1,75 @@
+"""The browser's part in an LTI 1.3 login."""
+
+from pyramid.request import Request
+from pyramid.response import Response
+
+from ..lti13 import is_launch
+from ..lti13.login import LOGIN_FIELDS, authentication_url, find_platform
+from ..lti13.signing import published_keys
+from ..lti13.state import PROOF_FIELD, Login, State, login_in_cookie
+from ..lti13.token import IdToken
+from ..model.params import Params
+from ..model.registration import Registration
+from ..model.text import origin
+from ..web.form import read_fields, read_form
+from ..web.pages import render_page
+from ..web.urls import LAUNCH_ROUTE, LOGIN_ROUTE, is_framed, public_route_url, see_other
+
+_COOKIE_CHECK = "lti_cookie_check"
+
+
+def login_view(request: Request) -> Response:
+    params = read_fields(request)
+    platform = find_platform(request, params)
+    fields = {name: params[name] for name in LOGIN_FIELDS if name in params}
+    if state := State.parse(params.get(_COOKIE_CHECK)):
+        if login := login_in_cookie(request, state):
+            return see_other(authentication_url(request, platform, params, login))
+        return _without_cookies(request, platform, params, fields)
+
+    # Make the first key now. Made for a service call, it would be asked for before its commit.
+    published_keys(request)
+    login = Login.begin()
+    if is_framed(request):  # see first whether the cookie comes back; a hint may work only once
+        url = public_route_url(
+            request, LOGIN_ROUTE, _query=fields | {_COOKIE_CHECK: login.state.text}
+        )
+    else:
+        url = authentication_url(request, platform, params, login)
+    response = see_other(url)
+    response.headerlist.extend(login.cookie(request))
+    return response
+
+
+def ask_platform_storage(request: Request) -> Response | None:
+    """A page that posts the launch again with its proof, if the platform is keeping that."""
+    if request.method != "POST" or not is_launch(form := read_form(request)):
+        return None
+    state, token = State.parse(form.params.get("state")), form.params.get("id_token")
+    if not (state and state.storage_target and token) or PROOF_FIELD in form.params:
+        return None
+    platform = IdToken.parse(token).find_registration(request)
+    return render_page(
+        request,
+        "storage_read.html",
+        action=public_route_url(request, LAUNCH_ROUTE),
+        fields={"id_token": token, "state": state.text, PROOF_FIELD: ""},
+        storage=_storage(platform, state) | {"field": PROOF_FIELD},
+    )
+
+
+def _without_cookies(
+    request: Request, platform: Registration, params: Params, fields: dict[str, str]
+) -> Response:
+    login = Login.begin(fields.pop("lti_storage_target", ""))
+    page = {"action": public_route_url(request, LOGIN_ROUTE), "fields": fields}
+    if not (login.state.storage_target and State.parse(login.state.text)):
+        return render_page(request, "new_window.html", **page)
+    then = {"value": login.secret, "next": authentication_url(request, platform, params, login)}
+    return render_page(
+        request, "storage_write.html", storage=_storage(platform, login.state) | then, **page
+    )
+
+
+def _storage(platform: Registration, state: State) -> dict[str, str]:
+    return {"origin": origin(platform.auth_url), "target": state.storage_target, "key": state.key}

@@ -1,0 +1,36 @@
+"""An outcome service on a `Stub`."""
+
+import re
+
+from webob import Response
+
+from pyramid_lti import GradeTarget
+
+PRIVATE = {"lti.allow_private_hosts": "127.0.0.1"}
+
+
+def reply(code="success", description="", body="", status=200, prefix="", namespace="urn:other"):
+    xml = (
+        f"<imsx_POXEnvelopeResponse><imsx_POXHeader><imsx_codeMajor>{code}</imsx_codeMajor>"
+        f"<imsx_description>{description}</imsx_description></imsx_POXHeader>"
+        f"<imsx_POXBody>{body}</imsx_POXBody></imsx_POXEnvelopeResponse>"
+    )
+    if prefix:
+        xml = re.sub(r"<(/?)", rf"<\1{prefix}:", xml)
+    declaration = f' xmlns{prefix and ":"}{prefix}="{namespace}">'
+    return Response(xml.replace(">", declaration, 1), status=status, content_type="application/xml")
+
+
+def launch_for_target(site, stub, path="/outcomes", **fields):
+    stub.routes.setdefault("/outcomes", reply())
+    graded = {"lis_outcome_service_url": stub.url + path, "lis_result_sourcedid": "cell-1"}
+    return GradeTarget.from_json(site.another().launched(**graded | fields)["target"])
+
+
+def score_in(request):
+    found = re.search(r"<textString>(.*)</textString>", request.text)
+    return float(found[1]) if found else None
+
+
+def scores_sent(stub):
+    return [score_in(request) for request in stub.requests_to("/outcomes")]
