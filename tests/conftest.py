@@ -7,9 +7,12 @@ from sqlalchemy import create_engine, make_url, text
 
 pytest.register_assert_rewrite("tests.support")
 
+from pyramid_lti.services.courier import get_courier  # noqa: E402
 from pyramid_lti.stores.sql.database import get_database  # noqa: E402
 
 from .support.app import Browser, build_app  # noqa: E402
+from .support.network import Stub, running  # noqa: E402
+from .support.operator import Operator  # noqa: E402
 
 
 def pytest_sessionfinish(session):
@@ -92,9 +95,33 @@ def make_site(new_database):
 
     yield make
     for site in sites:
+        get_courier(site.registry).stop()
         get_database(site.registry).engine.dispose()
 
 
 @pytest.fixture
 def site(make_site):
     return make_site()
+
+
+@pytest.fixture
+def stub():
+    with running(Stub()) as server:
+        yield server
+
+
+@pytest.fixture
+def make_operator(make_site, new_database, tmp_path, capsys, monkeypatch):
+    """The application with its admin pages, and `plti` on the same configuration."""
+
+    def make(settings=None, consumer=True):
+        settings = {"sqlalchemy.url": new_database("sqlite")} | (settings or {})
+        site = make_site(settings, lambda config: config.include("pyramid_lti.admin"), consumer)
+        return Operator(site, settings, tmp_path, capsys, monkeypatch)
+
+    return make
+
+
+@pytest.fixture
+def operator(make_operator):
+    return make_operator()

@@ -1,0 +1,84 @@
+"""`plti CONFIG COMMAND`: manage an LTI tool from the command line."""
+
+import logging
+import os
+import re
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterable, Sequence
+
+from pyramid.config import global_registries
+from pyramid.exceptions import ConfigurationError, ConfigurationExecutionError
+from pyramid.paster import get_app
+from pyramid.registry import Registry
+from sqlalchemy.exc import SQLAlchemyError
+
+from ..config.defaults import start_up_checks
+from ..model.errors import LaunchError, ServiceError
+from ..model.text import one_line
+from ..operations.errors import OperatorError
+from ..stores.sql.database import describe_failure
+from ..web.state import SETTINGS_KEY
+from . import consumers, deployment, lti13, scores
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exits with 0 on success, 1 on failure and 2 on wrong usage."""
+    arguments = _parser().parse_args(argv)
+    # Commands print their own results. Without a handler, Python would print warnings too.
+    logging.getLogger("pyramid_lti").addHandler(logging.NullHandler())
+    try:
+        _check_text(vars(arguments).values())
+        return int(arguments.run(_load(arguments.config), arguments) or 0)
+    except (OperatorError, ServiceError, ConfigurationError) as error:
+        message = str(error)
+    except LaunchError as error:
+        message = error.detail
+    except SQLAlchemyError as error:
+        message = describe_failure(error)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    print(f"plti: {one_line(message)}", file=sys.stderr)
+    return 1
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="plti", description="Manage an LTI tool built on pyramid_lti.")
+    parser.add_argument("config", help="the application's configuration, such as development.ini")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (consumers, lti13, scores, deployment):
+        module.add_commands(commands)
+    return parser
+
+
+def _check_text(values: Iterable[object]) -> None:
+    """Python passes on bytes that the terminal's encoding lacks as halves of characters."""
+    for value in values:
+        if isinstance(value, list):
+            _check_text(value)
+        elif isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+            raise OperatorError("An argument is not valid text in this terminal's encoding.")
+
+
+def _load(config_uri: str) -> Registry:
+    checks = start_up_checks.set(False)
+    try:
+        app = get_app(config_uri)
+    except Exception as error:
+        cause = error.evalue if isinstance(error, ConfigurationExecutionError) else error
+        summary = " ".join(str(cause).split())
+        raise OperatorError(
+            f"Cannot load {config_uri}: {type(cause).__name__}: {summary}"
+        ) from error
+    finally:
+        start_up_checks.reset(checks)
+    # Behind middleware, the application has no `registry` to ask.
+    registry = getattr(app, "registry", None) or global_registries.last
+    if registry is None or SETTINGS_KEY not in registry:
+        raise OperatorError(f"The application in {config_uri} does not include pyramid_lti.")
+    return registry

@@ -1,0 +1,1 @@
+"""What an operator can do, from the admin pages and from `plti` alike."""

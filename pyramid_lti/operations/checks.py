@@ -1,0 +1,157 @@
+"""What is unsafe or broken in a deployment."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Literal
+from urllib.parse import urlsplit
+
+from pyramid.exceptions import ConfigurationError
+from pyramid.interfaces import IRoutesMapper, ISecurityPolicy, ITweens
+from pyramid.registry import Registry
+from pyramid.request import Request
+from pyramid.settings import asbool
+from sqlalchemy.exc import SQLAlchemyError
+
+from ..interfaces import IConsumerStore, ISessionStore
+from ..model.clock import now
+from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery
+from ..model.errors import LaunchError
+from ..security.policy import LTISecurityPolicy
+from ..stores import memory
+from ..stores.sql import maintenance, outbox, schema
+from ..stores.sql.database import describe_failure, get_database
+from ..web.state import get_settings
+from ..web.transactions import transaction_request
+from .consumers import SHORTEST_SECRET, all_consumers
+from .registrations import URL_FIELDS, registrations_of
+
+_LOCAL = ("localhost", "127.0.0.1", "::1")
+
+
+@dataclass(frozen=True)
+class Finding:
+    #: A note may be as intended.
+    level: Literal["broken", "unsafe", "note"]
+    message: str
+
+
+def check(registry: Registry) -> list[Finding]:
+    findings = [*_check_settings(registry), *_check_application(registry)]
+    try:
+        if outdated := list(_check_schema(registry)):
+            return outdated + findings
+        with transaction_request(registry) as request:
+            registry.getUtility(ISessionStore).read(request, "0" * 32, ["0" * 32])
+            findings += [*_check_consumers(request), *_check_tables(request)]
+    except LaunchError as error:
+        findings.append(Finding("broken", error.detail))
+    except SQLAlchemyError as error:
+        findings.append(Finding("broken", describe_failure(error)))
+    return sorted(findings, key=lambda each: ("broken", "unsafe", "note").index(each.level))
+
+
+def _check_settings(registry: Registry) -> Iterator[Finding]:
+    settings = get_settings(registry)
+    if get_database(registry).required and not settings.secret_keys:
+        yield Finding("unsafe", "lti.secret_keys is not set, so secrets are stored unencrypted.")
+    if not settings.public_url:
+        yield Finding("note", "lti.public_url is not set. Behind a proxy, signatures may fail.")
+    elif _is_plain_http(settings.public_url):
+        yield Finding("unsafe", "lti.public_url is not https, so sessions can be read on the way.")
+    if settings.timestamp_window > 900:
+        yield Finding(
+            "unsafe", "lti.timestamp_window is over 15 minutes, so a copied launch lasts."
+        )
+    if settings.session_carrier == "url":
+        yield Finding(
+            "note", "lti.session.carrier is url: whoever sees a page's URL has its session."
+        )
+    if settings.allow_private_hosts:
+        hosts = ", ".join(settings.allow_private_hosts)
+        yield Finding(
+            "note", f"lti.allow_private_hosts lets any consumer make the tool call {hosts}."
+        )
+
+
+def _check_application(registry: Registry) -> Iterator[Finding]:
+    if not isinstance(registry.queryUtility(ISecurityPolicy), LTISecurityPolicy):
+        yield Finding(
+            "note", "The security policy is the application's; it must call get_identity."
+        )
+    if any(name.startswith("debugtoolbar") for name in _route_names(registry)):
+        yield Finding("unsafe", "pyramid_debugtoolbar is on. It shows tokens and runs code.")
+    if explicit := [name for name, _ in registry.getUtility(ITweens).explicit]:
+        for tween in ("pyramid_tm.tm_tween_factory", "pyramid_lti.views.refusals.refusal_tween"):
+            if tween not in explicit:
+                yield Finding("broken", f"pyramid.tweens lacks {tween}.")
+    if asbool(registry.settings.get("tm.annotate_user")):
+        yield Finding("note", "tm.annotate_user is on, so every request looks its session up.")
+    for utility in registry.registeredUtilities():
+        if type(utility.component).__module__ == memory.__name__:
+            name = utility.provided.__name__
+            yield Finding("note", f"{name} is in memory: one process only, and lost at a restart.")
+
+
+def _route_names(registry: Registry) -> list[str]:
+    return [route.name for route in registry.getUtility(IRoutesMapper).get_routes()]
+
+
+def _check_schema(registry: Registry) -> Iterator[Finding]:
+    database = get_database(registry)
+    if database.required or database.in_use:
+        try:
+            schema.check(database.engine, may_migrate=database.may_migrate)
+        except ConfigurationError as error:
+            yield Finding("broken", str(error))
+
+
+def _check_consumers(request: Request) -> Iterator[Finding]:
+    if not hasattr(request.registry.getUtility(IConsumerStore), "search"):
+        return
+    if not (consumers := all_consumers(request, ConsumerQuery())):
+        yield Finding("note", "There is no consumer yet.")
+    for consumer in consumers:
+        for each in _check_consumer(request, consumer):
+            yield Finding(each.level, f"Consumer {consumer.key!r}: {each.message}")
+
+
+def _check_consumer(request: Request, consumer: Consumer) -> Iterator[Finding]:
+    registrations = registrations_of(request, consumer.key)
+    if consumer.secret_unreadable:
+        yield Finding("broken", UNREADABLE_SECRET)
+    elif not consumer.secret and not registrations:
+        yield Finding("note", "It has neither a secret nor a registration, so it cannot launch.")
+    if any(len(secret) < SHORTEST_SECRET for secret in consumer.valid_secrets):
+        yield Finding("unsafe", f"Its secret is shorter than {SHORTEST_SECRET} characters.")
+    if consumer.secret != consumer.signing_secret:
+        yield Finding(
+            "note", f"The LMS still uses the secret that ends {consumer.previous_secret_until:%F}."
+        )
+    for each in registrations:
+        if not each.deployment_ids:
+            yield Finding("broken", f"The registration {each.client_id!r} has no deployment id.")
+        if any(_is_plain_http(getattr(each, name)) for name in URL_FIELDS):
+            yield Finding(
+                "unsafe", f"The registration {each.client_id!r} has a URL that is not https."
+            )
+
+
+def _check_tables(request: Request) -> Iterator[Finding]:
+    if not get_database(request.registry).in_use:
+        return
+    plain, unreadable = maintenance.count_unprotected(request)
+    if plain and get_settings(request.registry).secret_keys:
+        yield Finding("unsafe", f"{plain} secrets are not encrypted yet. Run `secrets reencrypt`.")
+    if unreadable:
+        yield Finding("broken", f"{unreadable} secrets cannot be decrypted with lti.secret_keys.")
+    if failed := outbox.count(request, "failed"):
+        yield Finding("broken", f"{failed} scores could not be delivered. See `score list`.")
+    if late := outbox.count(request, "pending", before=now() - timedelta(hours=1)):
+        yield Finding(
+            "broken", f"{late} scores have waited for over an hour. Is `deliver` running?"
+        )
+
+
+def _is_plain_http(url: str) -> bool:
+    return urlsplit(url).scheme == "http" and urlsplit(url).hostname not in _LOCAL

@@ -1,0 +1,70 @@
+from collections.abc import Sequence
+from datetime import timedelta
+
+from pyramid.request import Request
+
+from ..interfaces import IRegistrationStore
+from ..lti13.signing import published_keys
+from ..model.registration import Registration
+from ..model.text import web_url
+from ..stores.sql import passes
+from ..stores.sql.database import SQLStore, get_database
+from ..web.urls import REGISTER_ROUTE, public_route_url
+from .errors import Invalid, NotFound
+
+INVITATION_LIFETIME = timedelta(days=7)
+URL_FIELDS = ("auth_url", "token_url", "jwks_url")
+
+
+def registrations_of(request: Request, key: str) -> Sequence[Registration]:
+    store: IRegistrationStore = request.registry.getUtility(IRegistrationStore)
+    if isinstance(store, SQLStore) and not get_database(request.registry).in_use:
+        return []
+    return store.for_consumer(request, key)
+
+
+def get(request: Request, key: str, client_id: str, issuer: str | None) -> Registration:
+    found = [
+        each
+        for each in registrations_of(request, key)
+        if each.client_id == client_id and issuer in (None, each.issuer)
+    ]
+    if not found:
+        raise NotFound(
+            f"The consumer {key!r} has no registration with the client id {client_id!r}."
+        )
+    if len(found) > 1:
+        raise NotFound(f"Several registrations have the client id {client_id!r}; name the issuer.")
+    return found[0]
+
+
+def save(
+    request: Request, key: str, deployment_ids: Sequence[str], *, is_new: bool, **typed: str | None
+) -> Registration:
+    fields = {name: (text or "").strip() for name, text in typed.items()}
+    for name in ("issuer", "client_id"):
+        if not fields[name]:
+            raise Invalid(name, f"The {name.replace('_', ' ')} is required.")
+    for name in URL_FIELDS:
+        if not web_url(fields[name]):
+            raise Invalid(name, f"{fields[name]!r} is not an http(s) URL.")
+    registration = Registration(
+        key,
+        deployment_ids=[each.strip() for each in deployment_ids if each.strip()],
+        token_audience=fields.pop("token_audience", "") or None,
+        **fields,  # type: ignore[arg-type]
+    )
+    if is_new and any(each.id == registration.id for each in registrations_of(request, key)):
+        raise Invalid("client_id", "The consumer has this registration already. Edit that one.")
+    try:
+        request.registry.getUtility(IRegistrationStore).save(request, registration)
+    except ValueError as error:
+        raise Invalid("deployment_ids", str(error)) from None
+    return registration
+
+
+def invite(request: Request, key: str) -> str:
+    """A URL for Dynamic Registration, which works once."""
+    published_keys(request)  # some platforms fetch the key set while they register the tool
+    token = passes.issue(request, passes.INVITATION, INVITATION_LIFETIME, key)
+    return public_route_url(request, REGISTER_ROUTE, _query={"invitation": token})

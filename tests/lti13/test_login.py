@@ -1,0 +1,110 @@
+import json
+import re
+
+import pytest
+
+from ..support.app import accepted, query_of, refused
+from ..support.platform import ISSUER
+
+FRAMED = {"Sec-Fetch-Dest": "iframe"}
+LOGIN = {"iss": ISSUER, "login_hint": "a b&c", "lti_message_hint": '{"id":1}'}
+
+
+@pytest.mark.parametrize("method", ["get", "post"])
+def test_login_asks_the_platform_for_a_token(platform, site, stub, method):
+    platform.register(auth_url=stub.url + "/auth?tenant=1")
+    query = query_of(getattr(site, method)("/lti/login", LOGIN).location)
+    assert query.pop("state") != query.pop("nonce")
+    assert query == {
+        "tenant": "1",
+        "scope": "openid",
+        "response_type": "id_token",
+        "response_mode": "form_post",
+        "prompt": "none",
+        "client_id": "client-1",
+        "redirect_uri": "http://localhost/lti/launch",
+        "login_hint": "a b&c",
+        "lti_message_hint": '{"id":1}',
+    }
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"iss": ""}, "bad_login"),
+        ({"login_hint": ""}, "bad_login"),
+        ({"iss": "x"}, "unknown_issuer"),
+        ({"client_id": "x"}, "unknown_client"),
+    ],
+)
+def test_bad_login_is_refused(platform, site, changes, code):
+    assert refused(site.get("/lti/login", LOGIN | changes, status="*")) == code
+
+
+def test_shared_issuer_needs_something_to_tell_customers_apart(platform, site):
+    site.add_consumer("other", None)
+    platform.register("other", "client-2", ["d-2"])
+    assert refused(site.get("/lti/login", LOGIN, status=400)) == "ambiguous_login"
+    for hint in ({"client_id": "client-2"}, {"lti_deployment_id": "d-2"}, {"consumer": "other"}):
+        assert platform.login(**hint)["client_id"] == "client-2"
+
+
+def test_token_is_of_no_use_in_another_browser(platform, site):
+    form, thief = platform.form(), site.another()
+    assert refused(thief.send(form)) == "bad_state"
+    assert refused(thief.send({"id_token": form["id_token"]})) == "bad_state"
+    assert refused(thief.send(form | {"state": platform.login(thief)["state"]})) == "bad_nonce"
+    accepted(site.send(form))
+
+
+def test_tabs_that_log_in_together_all_launch_and_leave_no_cookie_behind(platform, site):
+    forms = [platform.form(resource_link={"id": str(n)}) for n in range(3)]
+    urls = [accepted(site.send(form)) for form in reversed(forms)]
+    assert [site.me(url)["link"]["id"] for url in urls] == ["2", "1", "0"]
+    assert not [name for name in site.cookies if "state" in name]
+
+
+def test_resent_launch_resumes_and_a_copy_of_the_cookie_gets_nothing(platform, site):
+    form = platform.form()
+    cookie = {"Cookie": "; ".join(f"{name}={value}" for name, value in site.cookies.items())}
+    assert accepted(site.send(form)) == accepted(site.send(form))
+    assert refused(site.another().send(form, headers=cookie)) == "replayed"
+    assert site.count("sessions") == 1
+
+
+def test_login_expires(platform, site, time_machine):
+    login = platform.login()
+    cookie = {"Cookie": "; ".join(f"{name}={value}" for name, value in site.cookies.items())}
+    time_machine.shift(601)
+    assert refused(site.another().send(platform.form(login=login), headers=cookie)) == "bad_state"
+
+
+def without_cookies(site, **fields):
+    check = site.another().get("/lti/login", LOGIN | fields, headers=FRAMED).location
+    return site.another().get(check, headers=FRAMED)
+
+
+def test_frame_with_cookies_goes_on_to_the_platform(platform, site):
+    login = query_of(site.get("/lti/login", LOGIN, headers=FRAMED).follow().location)
+    accepted(platform.send(login=login))
+
+
+@pytest.mark.parametrize("target", [{}, {"lti_storage_target": "</script>"}])
+def test_frame_without_cookies_or_storage_offers_a_window(platform, site, target):
+    page = without_cookies(site, **target)
+    assert (page.html.form["target"], page.html.script) == ("_blank", None)
+    assert dict(page.form.submit_fields()) == LOGIN
+
+
+def test_proof_from_platform_storage_counts_only_from_our_own_page(platform, site, stub):
+    page = without_cookies(site, lti_storage_target="_parent")
+    storage = json.loads(re.search(r"const storage = (\{.*?\}),", page.text)[1])
+    assert storage["origin"] == stub.url
+    form = platform.form(login=query_of(storage["next"]))
+    assert "lti.get_data" in site.send(form, status=200)
+
+    own, proven = {"Sec-Fetch-Site": "same-origin"}, form | {"lti_storage_proof": storage["value"]}
+    assert refused(site.send(form | {"lti_storage_proof": "guess"}, headers=own)) == "bad_state"
+    for headers in ({}, {"Sec-Fetch-Site": "cross-site"}, {"Origin": stub.url}):
+        assert refused(site.send(proven, headers=headers)) == "bad_state"
+    accepted(site.send(proven, headers=own))

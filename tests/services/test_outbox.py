@@ -1,0 +1,241 @@
+import signal
+import threading
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+from webob import Response
+
+from pyramid_lti.services import Score, delete_score, deliver, queue_score, send_score
+from pyramid_lti.services.courier import get_courier
+from pyramid_lti.stores.sql import outbox
+
+from ..admin.test_consumers import press
+from ..support import starter
+from ..support.app import add_page
+from ..support.network import Stub, running
+from ..support.outcomes import PRIVATE, launch_for_target, reply, score_in, scores_sent
+
+DOWN = Response("Down", status=503)
+
+
+@pytest.fixture
+def operator(make_operator, database):
+    return make_operator(database | PRIVATE | {"lti.http_timeout": 2})
+
+
+@pytest.fixture
+def site(operator):
+    return operator.site
+
+
+@pytest.fixture
+def target(site, stub):
+    return launch_for_target(site, stub)
+
+
+def queue(site, target, value, wait=True):
+    with site.transaction() as request:
+        queue_score(request, target, Score(value))
+    if wait:
+        get_courier(site.registry).wait()
+
+
+def backlog(site, scores):
+    """Queued, as if the worker had died before its first attempt."""
+    with site.transaction() as request:
+        for target, value in scores:
+            outbox.add(request, target, Score(value))
+
+
+class Gate:
+    """Holds the LMS's first answer back until it is opened."""
+
+    def __init__(self):
+        self.reached, self.opened, self.applied = threading.Event(), threading.Event(), []
+
+    def __call__(self, request):
+        if not self.reached.is_set():
+            self.reached.set()
+            self.opened.wait(30)
+        self.applied.append(score_in(request))
+        return reply()
+
+
+def test_only_a_committed_request_sends_and_it_does_not_wait(make_site, database, stub):
+    def answer(request):
+        queue_score(request, request.lti.grade_target, Score(0.5))
+        if "abort" in request.params:
+            request.tm.doom()
+
+    def configure(config):
+        config.include(starter.models)
+        add_page(config, "answer", answer)
+
+    site = make_site(database | PRIVATE, configure)
+    stub.routes["/outcomes"] = gate = Gate()
+    site.launch(lis_outcome_service_url=stub.url + "/outcomes", lis_result_sourcedid="1")
+    site.get("/answer?abort")
+    assert (site.count("outbox"), deliver(site.registry, now=True)) == (0, [])
+    site.get("/answer")
+    assert gate.reached.wait(10)
+    assert gate.applied == []
+    gate.opened.set()
+    get_courier(site.registry).wait()
+    assert (gate.applied, deliver(site.registry, now=True)) == ([0.5], [])
+
+
+def test_score_outlasts_an_outage_with_back_off(operator, site, stub, target, time_machine):
+    stub.routes["/outcomes"] = DOWN
+    queue(site, target, 0.5)
+    for wait, attempts in ((0, 1), (11, 2), (11, 2), (11, 3)):
+        time_machine.shift(wait)
+        deliver(site.registry)
+        assert len(stub.received) == attempts
+    assert "Down" in operator.json("score", "list", "--pending")[0]["error"]
+    stub.routes["/outcomes"] = reply()
+    assert operator.plti("deliver") == "0 sent, 0 failed, 1 waiting.\n"
+    assert operator.plti("deliver", "--now").endswith(": sent\n1 sent, 0 failed, 0 waiting.\n")
+
+
+def test_score_fails_for_good_only_after_days_and_many_attempts(site, stub, target, time_machine):
+    stub.routes["/outcomes"] = DOWN
+    queue(site, target, 0.5)
+    time_machine.shift(timedelta(days=4))
+    results = [deliver(site.registry, now=True)[0].result for _ in range(9)]
+    assert results == ["retrying"] * 8 + ["failed"]
+
+
+@pytest.mark.parametrize("face", ["plti", "admin"])
+def test_failed_score_is_listed_with_its_reason_and_can_be_retried(
+    operator, site, stub, target, face
+):
+    stub.routes["/outcomes"] = reply("failure", "No &lt;points&gt;", status=422)
+    queue(site, target, 0.5)
+    assert deliver(site.registry, now=True) == []
+    assert "could not be delivered" in operator.plti("check", status=1)
+    stub.routes["/outcomes"] = reply()
+    if face == "plti":
+        (failed,) = operator.json("score", "list")
+        assert (failed["user_id"], failed["error"]) == (
+            "user-1",
+            "The LMS answered 422: No <points>",
+        )
+        operator.fails("score", "retry", "999")
+        operator.plti("score", "retry", str(failed["id"]))
+        operator.plti("deliver")
+    else:
+        page = operator.admin().get("/lti/admin/scores")
+        assert "No &lt;points&gt;" in page
+        press(page, "Retry")
+        get_courier(site.registry).wait()
+    assert (scores_sent(stub), operator.json("score", "list")) == ([0.5, 0.5], [])
+
+
+@pytest.mark.parametrize("first_answer", [DOWN, reply("failure")], ids=["waiting", "failed"])
+@pytest.mark.parametrize("sourcedid", ["cell-1", "changed by a later launch"])
+def test_older_score_is_never_sent_after_a_newer(
+    operator, site, stub, target, first_answer, sourcedid
+):
+    stub.routes["/outcomes"] = first_answer
+    queue(site, target, 0.1)
+    stub.routes["/outcomes"] = reply()
+    queue(site, replace(target, result_id=sourcedid), 0.9)
+    operator.plti("score", "retry", "--all")
+    deliver(site.registry, now=True)
+    assert scores_sent(stub) == [0.1, 0.9]
+
+
+def test_newer_score_waits_for_one_that_is_on_its_way(site, stub, target):
+    stub.routes["/outcomes"] = gate = Gate()
+    queue(site, target, 0.1, wait=False)
+    assert gate.reached.wait(10)
+    queue(site, target, 0.9, wait=False)
+    assert deliver(site.registry) == []  # a second worker finds the cell taken
+    gate.opened.set()
+    get_courier(site.registry).wait()
+    assert gate.applied == [0.1, 0.9]
+
+
+@pytest.mark.parametrize(
+    ("direct", "last"), [(lambda r, t: send_score(r, t, Score(0.9)), 0.9), (delete_score, None)]
+)
+def test_direct_call_has_the_last_word_even_if_its_request_aborts(site, stub, target, direct, last):
+    stub.routes["/outcomes"] = gate = Gate()
+    queue(site, target, 0.1, wait=False)
+    assert gate.reached.wait(10)
+
+    def call_then_fail():
+        with site.transaction() as request:
+            direct(request, target)
+            raise RuntimeError
+
+    with pytest.raises(RuntimeError):
+        call_then_fail()
+    gate.opened.set()
+    get_courier(site.registry).wait()
+    assert gate.applied == [last, 0.1, last]
+
+
+def test_older_score_that_commits_late_is_dropped(make_site, new_database, stub):
+    site = make_site(
+        PRIVATE | {"sqlalchemy.url": new_database("postgres"), "lti.auto_migrate": "true"}
+    )
+    target = launch_for_target(site, stub)
+    with site.transaction() as request:
+        queue_score(request, target, Score(0.1))
+        (newer := threading.Thread(target=queue, args=(site, target, 0.9))).start()
+        newer.join()
+    get_courier(site.registry).wait()
+    assert (scores_sent(stub), deliver(site.registry, now=True)) == ([0.9], [])
+
+
+def test_several_workers_send_each_score_once(operator, site, stub, target):
+    backlog(site, [(replace(target, user_id=str(n)), n / 100) for n in range(100)])
+    workers = [operator.spawn("deliver") for _ in range(3)]
+    assert [worker.communicate(timeout=60) and worker.returncode for worker in workers] == [0] * 3
+    assert sorted(scores_sent(stub)) == [n / 100 for n in range(100)]
+
+
+def test_score_survives_a_killed_worker(operator, site, stub, target, time_machine):
+    stub.routes["/outcomes"] = gate = Gate()
+    backlog(site, [(target, 0.5)])
+    worker = operator.spawn("deliver")
+    assert gate.reached.wait(30)
+    worker.kill()
+    worker.communicate()
+    assert deliver(site.registry) == []
+    time_machine.shift(17)  # a little short of the lease's end, which `now` waits for
+    assert [each.result for each in deliver(site.registry, now=True)] == ["sent"]
+    gate.opened.set()
+
+
+def test_dead_lms_holds_up_no_other_and_is_tried_once(site, stub, target):
+    with running(Stub()) as dead:
+        dead.routes["/"] = gate = Gate()
+        lost = [(replace(target, url=dead.url, user_id=f"d{n}"), 0.1) for n in range(20)]
+        backlog(site, [*lost, (target, 0.9)])
+        results = [each.result for each in deliver(site.registry)]
+        gate.opened.set()
+    assert results == ["sent"] + ["retrying"] * 20
+    assert len(dead.received) == 1
+
+
+def test_disabled_consumers_scores_wait(site, stub, target):
+    site.edit_consumer(enabled=False)
+    queue(site, target, 0.5)
+    assert stub.received == []
+    site.edit_consumer(enabled=True)
+    assert [each.result for each in deliver(site.registry, now=True)] == ["sent"]
+
+
+def test_loop_delivers_until_it_is_stopped(operator, site, stub, target):
+    worker = operator.spawn("deliver", "--loop", "--interval", "1")
+    try:
+        for value in (0.1, 0.2):
+            backlog(site, [(target, value)])
+            assert worker.stdout.readline().endswith(": sent\n")
+    finally:
+        worker.send_signal(signal.SIGTERM)
+        worker.communicate(timeout=30)
+    assert (worker.returncode, scores_sent(stub)) == (0, [0.1, 0.2])
