@@ -14,6 +14,8 @@ from .support.app import Browser, build_app  # noqa: E402
 from .support.network import Stub, running  # noqa: E402
 from .support.operator import Operator  # noqa: E402
 
+pytest_plugins = ["pyramid_lti.testing.fixtures"]
+
 
 def pytest_sessionfinish(session):
     """CI has every server, so a skip there is a test that silently stopped running."""

@@ -1,7 +1,17 @@
 """For an application's own tests. Never use it in production: it signs launches for anyone."""
 
 from ..web.transactions import transaction_request
+from .connected import ConnectedLMS, connected_lms
 from .launches import launch_params, sign_launch
+from .lms import PracticeLMS
 from .login import login
 
-__all__ = ["launch_params", "login", "sign_launch", "transaction_request"]
+__all__ = [
+    "ConnectedLMS",
+    "PracticeLMS",
+    "connected_lms",
+    "launch_params",
+    "login",
+    "sign_launch",
+    "transaction_request",
+]

@@ -3,6 +3,7 @@
 import secrets
 from typing import Any
 
+from pyramid.config import global_registries
 from pyramid.registry import Registry
 from pyramid.request import Request
 
@@ -22,8 +23,8 @@ def login(
 
     The consumer is created if the store does not have it. A refusal raises `AssertionError`.
     """
-    with transaction_request(_registry_of(testapp), testapp.extra_environ) as request:
-        consumer = _ensure_consumer(request, consumer_key)
+    with transaction_request(registry_of(testapp), testapp.extra_environ) as request:
+        consumer = ensure_consumer(request, consumer_key)
         url = public_route_url(request, LAUNCH_ROUTE)
         path = request.route_path(LAUNCH_ROUTE)
     assert consumer.secret, f"the consumer {consumer_key!r} has no LTI 1.1 secret"
@@ -34,7 +35,7 @@ def login(
     return response
 
 
-def _ensure_consumer(request: Request, key: str) -> Consumer:
+def ensure_consumer(request: Request, key: str) -> Consumer:
     store = request.registry.getUtility(IConsumerStore)
     consumer: Consumer | None = store.get(request, key)
     if consumer is None:
@@ -44,8 +45,8 @@ def _ensure_consumer(request: Request, key: str) -> Consumer:
     return consumer
 
 
-def _registry_of(app: Any) -> Registry:
-    while not hasattr(app, "registry"):
+def registry_of(app: Any) -> Registry:
+    while app is not None and not hasattr(app, "registry"):
         app = getattr(app, "app", None) or getattr(app, "application", None)
-        assert app is not None, "no Pyramid application was found behind the TestApp"
-    return app.registry
+    # Middleware can hide the application; then the one made last is the best guess.
+    return global_registries.last if app is None else app.registry

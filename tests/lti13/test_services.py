@@ -171,7 +171,8 @@ def test_roster_streams_page_by_page_and_stops_on_a_loop(launch, stub):
         "name": "Ada Sample",
         "roles": [f"{MEMBERSHIP}/Instructor#TeachingAssistant"],
     }
-    links = f'<{stub.url}/members>; rel="first", <{stub.url}/Page?Cursor=AbC,d>; rel="next", <{stub.url}/x>; rel=last'
+    links = f'<{stub.url}/members>; rel="first", <{stub.url}/Page?Cursor=AbC,d>; rel="next", '
+    links += f"<{stub.url}/x>; rel=last"
     stub.routes["/members"] = page({"members": [first, {"name": "No id"}]}, links)
     stub.routes["/Page"] = page(
         {"members": [{"user_id": 7, "roles": None, "status": "Inactive"}]}, "</members>; REL=next"

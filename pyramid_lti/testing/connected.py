@@ -1,0 +1,84 @@
+"""The practice LMS, wired to an application under WebTest."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import requests
+from pyramid.request import Request
+
+from ..interfaces import IRegistrationStore
+from ..model.text import origin
+from ..services.courier import get_courier
+from ..web.state import get_settings
+from ..web.transactions import transaction_request
+from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, base_url
+from .lms import PracticeLMS, pages
+from .lms.course import FIRST_ACTIVITY, PEOPLE
+from .lms.server import LoopbackServer
+from .login import ensure_consumer, registry_of
+
+
+class ConnectedLMS:
+    """Made by `connected_lms`. A person is "instructor", "assistant", "learner" or "guest"."""
+
+    def __init__(self, testapp: Any, url: str, version: str) -> None:
+        self._testapp, self._registry, self._version = testapp, registry_of(testapp), version
+        with transaction_request(self._registry, testapp.extra_environ) as request:
+            consumer = ensure_consumer(request, "practice-lms")
+            self._base, path = base_url(request), request.route_path(LAUNCH_ROUTE)
+            secret = consumer.secret or ""
+            self._app = PracticeLMS(url, self._base, consumer.key, secret, launch_path=path)
+            if version == "1.3":
+                self._registry.getUtility(IRegistrationStore).save(request, self._app.registration)
+            jwks = Request.blank(request.route_path(JWKS_ROUTE), dict(testapp.extra_environ))
+        self._course = self._app._course
+        self._course.tool_keys = lambda: jwks.copy().get_response(testapp.app).json
+
+    def launch(self, person: str = "learner", activity: str = FIRST_ACTIVITY) -> Any:
+        """Returns the tool's redirect to its first page."""
+        choice = {"person": person, "activity": activity, "version": self._version}
+        response = self._post(*pages.first_form(self._course, choice))
+        if self._version == "1.3":
+            response = self._post(*pages.token_form(self._course, Request.blank(response.location)))
+        return response
+
+    def pick(self) -> Any:
+        """Start a content selection, as the instructor."""
+        return self.launch("instructor", pages.PICK)
+
+    def receive(self, page: Any) -> list[str]:
+        """Submit the page that `return_content` made. Returns the new activities' ids."""
+        before = set(self._course.activities)
+        requests.post(page.form.action, page.form.submit_fields(), timeout=10).raise_for_status()
+        return [id for id in self._course.activities if id not in before]
+
+    def score(self, activity: str = FIRST_ACTIVITY) -> float | None:
+        """The learner's score from 0 to 1, once queued scores have had their first attempt."""
+        get_courier(self._registry).wait()
+        return self._course.scores.get((activity, PEOPLE["learner"].id or ""))
+
+    def set_grade_service(self, *, down: bool) -> None:
+        self._course.grades_down = down
+
+    def _post(self, url: str, fields: dict[str, str]) -> Any:
+        return self._testapp.post(origin(url) + url.removeprefix(self._base), fields)
+
+
+@contextmanager
+def connected_lms(testapp: Any, version: str = "1.1") -> Iterator[ConnectedLMS]:
+    """Serve the practice LMS on loopback, and add it to the application as a consumer."""
+    registry = registry_of(testapp)
+    assert version in ("1.1", "1.3"), 'version is "1.1" or "1.3"'
+    allowed = "127.0.0.1" in get_settings(registry).allow_private_hosts
+    assert allowed, "the application under test needs lti.allow_private_hosts = 127.0.0.1"
+    with LoopbackServer() as server:
+        lms = ConnectedLMS(testapp, server.url, version)
+        server.set_app(lms._app)
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield lms
+        finally:
+            get_courier(registry).wait()
+            server.shutdown()

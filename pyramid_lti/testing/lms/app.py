@@ -1,0 +1,96 @@
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+import requests
+from pyramid.config import Configurator, global_registries
+from pyramid.httpexceptions import HTTPFound
+
+from ...model.registration import Registration
+from ...model.settings import Settings
+from ...web.state import SETTINGS_KEY
+from . import advantage, lti11, lti13, pages
+from .course import FIRST_ACTIVITY, Course
+
+_ROUTES: dict[str, Callable[..., object]] = {
+    "/": pages.home,
+    "/panels": pages.panels,
+    "/grade-service": pages.switch_grades,
+    "/launch": pages.launch,
+    "/auth": pages.authenticate,
+    "/content": pages.take_content,
+    "/return": pages.come_back,
+    "/outcomes": lti11.outcomes,
+    "/jwks": advantage.jwks,
+    "/token": advantage.token,
+    "/members": advantage.members,
+    "/lineitems": advantage.line_items,
+    "/lineitems/{id}": advantage.line_item,
+    "/lineitems/{id}/scores": advantage.scores,
+    "/lineitems/{id}/results": advantage.results,
+}
+
+
+class PracticeLMS:
+    """A WSGI application, to be served at `url`, that launches the tool at `tool_url`.
+
+    With `beside`, one server can hold both: requests outside `url` go on to that application.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        tool_url: str,
+        key: str,
+        secret: str,
+        *,
+        launch_path: str = "/lti/launch",
+        beside: Any = None,
+    ) -> None:
+        self.url, tool_url = url.rstrip("/"), tool_url.rstrip("/")
+        self._beside = beside
+        self._course = Course(
+            self.url,
+            tool_url + launch_path,
+            f"{tool_url}/lti/login",
+            key,
+            secret,
+            lambda: requests.get(f"{tool_url}/lti/jwks", timeout=10).json(),
+        )
+        self._course.add_activity("Week 1 quiz", None, {}, 10, FIRST_ACTIVITY)
+        self._app = _make_app(self._course)
+
+    @property
+    def registration(self) -> Registration:
+        """What the tool must store in order to take this LMS's LTI 1.3 launches."""
+        auth, token, jwks = (f"{self.url}/{path}" for path in ("auth", "token", "jwks"))
+        deployments = [lti13.DEPLOYMENT_ID]
+        return Registration(
+            self._course.key, self.url, lti13.CLIENT_ID, deployments, auth, token, jwks
+        )
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        own, path = urlsplit(self.url), environ.get("PATH_INFO", "")
+        app = self._app
+        if self._beside and environ.get("HTTP_HOST") != own.netloc:
+            app = self._beside
+        elif own.path and path in ("/", own.path) and not environ.get("QUERY_STRING"):
+            app = HTTPFound(self.url + "/")
+        elif self._beside and not path.startswith(own.path + "/"):
+            app = self._beside
+        body: Iterable[bytes] = app(environ, start_response)
+        return body
+
+
+def _make_app(course: Course) -> Any:
+    config = Configurator(root_factory=lambda request: course)
+    templates = str(Path(__file__).with_name("templates"))
+    config.registry[SETTINGS_KEY] = Settings(template_dirs=(templates,))
+    for pattern, view in _ROUTES.items():
+        config.add_route(pattern, urlsplit(course.url).path + pattern)
+        config.add_view(view, route_name=pattern, renderer="json")
+    app = config.make_wsgi_app()
+    global_registries.remove(config.registry)  # scripts look there for the tool's registry
+    return app

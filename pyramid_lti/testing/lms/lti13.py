@@ -1,0 +1,119 @@
+"""The LMS's side of an LTI 1.3 launch, and of Deep Linking."""
+
+import secrets
+import time
+from functools import cache
+from typing import Any
+
+from joserfc import jwt
+from joserfc.errors import JoseError
+from joserfc.jwk import KeySet, RSAKey
+from pyramid.httpexceptions import HTTPBadRequest, HTTPUnauthorized
+from pyramid.request import Request
+
+from ...lti13 import names
+from ...lti13.names import LTI
+from ...model.launch import LTI_13
+from .course import COURSE, Click, Course, Person
+
+CLIENT_ID = "practice-client"
+DEPLOYMENT_ID = "practice-deployment"
+
+
+@cache
+def platform_key(purpose: str = "published") -> RSAKey:
+    return RSAKey.generate_key(2048, {"kid": secrets.token_hex(8), "use": "sig", "alg": "RS256"})
+
+
+def login_form(course: Course, click: Click, hint: str) -> tuple[str, dict[str, str]]:
+    return course.login_url, {
+        "iss": course.url,
+        "client_id": CLIENT_ID,
+        "lti_deployment_id": DEPLOYMENT_ID,
+        "login_hint": click.person.id or "guest",
+        "lti_message_hint": hint,
+        "target_link_uri": click.activity.url if click.activity else course.launch_url,
+        "lti_storage_target": "_parent",
+    }
+
+
+def launch_form(course: Course, click: Click, request: Request) -> tuple[str, dict[str, str]]:
+    asked = request.params
+    if (asked.get("client_id"), asked.get("redirect_uri")) != (CLIENT_ID, course.launch_url):
+        raise HTTPBadRequest(f"Only {CLIENT_ID} is registered, with {course.launch_url}.")
+    issued = int(time.time()) - (900 if click.fault == "expired" else 0)
+    nonce = "from-an-earlier-login" if click.fault == "replayed" else asked["nonce"]
+    claims = _claims(course, click) | {"iat": issued, "exp": issued + 60, "nonce": nonce}
+    if click.fault == "missing":
+        del claims[LTI + "resource_link" if click.activity else names.SELECTION]
+    key = platform_key("wrong") if click.fault == "secret" else platform_key()
+    token = jwt.encode({"alg": "RS256", "kid": platform_key().kid}, claims, key)
+    return course.launch_url, {"id_token": token, "state": asked["state"]}
+
+
+def describe(person: Person) -> dict[str, Any]:
+    names = {"given_name": "Sample", "family_name": person.title, "name": person.name}
+    return names | {"email": f"{person.id}@example.org"} if person.id else {}
+
+
+def roles_of(person: Person) -> list[str]:
+    vocabulary = "http://purl.imsglobal.org/vocab/lis/v2/membership"
+    assists = person.role.name == "TeachingAssistant"
+    return [f"{vocabulary}{'/Instructor' if assists else ''}#{person.role.name}"]
+
+
+def _claims(course: Course, click: Click) -> dict[str, Any]:
+    grades: dict[str, Any] = {"scope": names.SCOPES, "lineitems": f"{course.url}/lineitems"}
+    claims = describe(click.person) | {
+        "iss": course.url,
+        "aud": CLIENT_ID,
+        names.DEPLOYMENT: DEPLOYMENT_ID,
+        LTI + "version": LTI_13,
+        LTI + "roles": roles_of(click.person),
+        LTI + "context": COURSE,
+        LTI + "tool_platform": {"name": "Practice LMS", "product_family_code": "practice-lms"},
+        LTI + "launch_presentation": {"return_url": f"{course.url}/return"},
+        names.GRADES: grades,
+        names.ROSTER: {"context_memberships_url": f"{course.url}/members"},
+    }
+    if click.person.id:
+        claims["sub"] = click.person.id
+    if not (activity := click.activity):
+        selection = {
+            "deep_link_return_url": f"{course.url}/content",
+            "accept_types": ["ltiResourceLink"],
+            "accept_presentation_document_targets": ["iframe", "window"],
+            "accept_multiple": True,
+        }
+        return claims | {LTI + "message_type": "LtiDeepLinkingRequest", names.SELECTION: selection}
+    if course.is_graded(click):
+        grades["lineitem"] = f"{course.url}/lineitems/{activity.id}"
+    return claims | {
+        LTI + "message_type": "LtiResourceLinkRequest",
+        LTI + "resource_link": {"id": activity.id, "title": activity.title},
+        LTI + "target_link_uri": activity.url,
+        LTI + "custom": activity.custom,
+    }
+
+
+def take_content(course: Course, request: Request) -> int:
+    claims = from_tool(course, request.POST["JWT"], course.url)
+    items = claims.get(names.DEEP_LINKING + "content_items", [])
+    for item in items:
+        points = item.get("lineItem", {}).get("scoreMaximum")
+        course.add_activity(item["title"], item.get("url"), item.get("custom", {}), points)
+    return len(items)
+
+
+def from_tool(course: Course, token: str, audience: str) -> dict[str, Any]:
+    expected = jwt.JWTClaimsRegistry(
+        iss={"essential": True, "value": CLIENT_ID},
+        aud={"essential": True, "value": audience},
+        exp={"essential": True},
+    )
+    try:
+        claims = jwt.decode(token, KeySet.import_key_set(course.tool_keys()), ["RS256"]).claims
+        expected.validate(claims)
+    except (JoseError, ValueError) as error:
+        raise HTTPUnauthorized(text=f"The tool's JWT is not valid: {error}") from None
+    return claims

@@ -1,0 +1,128 @@
+"""The demo on a real server, in Chromium. The LMS is on 127.0.0.1 and the tool on localhost."""
+
+import json
+import os
+import shutil
+import socket
+import threading
+from types import SimpleNamespace
+
+import pytest
+from playwright.sync_api import sync_playwright
+from pyramid.config import global_registries
+from pyramid.paster import get_app
+from waitress.server import create_server
+
+from demo.prepare import prepare
+from pyramid_lti.services.courier import get_courier
+
+from ..support.operator import ROOT
+
+BLOCK = 2
+PREFERENCES = {
+    "default": {},
+    "no third-party cookies": {"cookie_controls_mode": 1},
+    "no cookies in the frame": {
+        "content_settings": {"exceptions": {"cookies": {"localhost,127.0.0.1": {"setting": BLOCK}}}}
+    },
+}
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = ["chromium", "chromium-browser", "google-chrome"]
+    path = os.environ.get("TEST_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    return path or pytest.skip("Chromium is not on the PATH, and TEST_CHROMIUM is not set")
+
+
+@pytest.fixture
+def cookies():
+    return "default"
+
+
+@pytest.fixture
+def page(chromium, cookies, tmp_path):
+    (profile := tmp_path / "profile" / "Default").mkdir(parents=True)
+    (profile / "Preferences").write_text(json.dumps({"profile": PREFERENCES[cookies]}))
+    with sync_playwright() as playwright:
+        context = playwright.chromium.launch_persistent_context(
+            profile.parent,
+            executable_path=chromium,
+            args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"],
+            viewport={"width": 1280, "height": 1000},
+        )
+        context.set_default_timeout(15_000)
+        errors = []
+        context.on("weberror", lambda error: errors.append(error.error))
+        yield context.pages[0]
+        context.close()
+    assert errors == []
+
+
+@pytest.fixture
+def extra_settings():
+    return ""
+
+
+@pytest.fixture
+def demo(tmp_path, extra_settings):
+    listener = socket.create_server(("127.0.0.1", 0))
+    text = (ROOT / "development.ini").read_text().replace("6543", str(listener.getsockname()[1]))
+    (ini := tmp_path / "development.ini").write_text(
+        text.replace("[app:main]", f"[app:main]\n{extra_settings}")
+    )
+    lms_url = prepare(str(ini))
+    server = create_server(
+        get_app(str(ini)), sockets=[listener], threads=8, asyncore_loop_timeout=0.05
+    )
+    registry = global_registries.last
+    (thread := threading.Thread(target=server.run, daemon=True)).start()
+    yield SimpleNamespace(url=lms_url, ini=str(ini), registry=registry)
+    get_courier(registry).stop()
+    server.task_dispatcher.shutdown()
+    server.trigger.pull_trigger(lambda: [each.close() for each in list(server._map.values())])
+    thread.join(10)
+
+
+class CoursePage:
+    def __init__(self, page, url, version):
+        self.page, self.tool = page, page.frame_locator("iframe[name=tool]")
+        page.goto(url)
+        page.get_by_label(f"LTI {version}").check()
+
+    def open(self, person, activity="Week 1 quiz", button="Open here"):
+        self.page.get_by_label(person, exact=True).check()
+        self.page.get_by_role("group", name=activity).get_by_role("button", name=button).click()
+
+    def open_window(self, person, activity="Week 1 quiz"):
+        with self.page.context.expect_page() as opened:
+            self.open(person, activity, "New window")
+        return opened.value
+
+    def set_up(self):
+        self.open("Instructor")
+        choose(self.tool, "The solar system", "Save")
+        self.tool.get_by_text("Nobody has answered").wait_for()
+
+    def add(self, quiz):
+        self.page.get_by_label("Instructor").check()
+        self.page.get_by_role("button", name="Add activity").click()
+        choose(self.tool, quiz, "Add to course")
+        self.page.get_by_role("group", name=quiz).wait_for()
+
+    def mark(self, column):
+        return self.page.locator("#gradebook tr", has_text=column).locator("td").last
+
+
+def choose(where, *labels_then_button):
+    *labels, button = labels_then_button
+    for label in labels:
+        where.get_by_label(label).check()
+    where.get_by_role("button", name=button).click()
+
+
+@pytest.fixture(params=["1.1", "1.3"])
+def course(request, demo, page):
+    course = CoursePage(page, demo.url, request.param)
+    course.version = request.param
+    return course

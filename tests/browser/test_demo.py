@@ -1,0 +1,54 @@
+import pytest
+from playwright.sync_api import expect
+
+from pyramid_lti.services import deliver
+from pyramid_lti.services.courier import get_courier
+
+from .conftest import choose
+
+
+def test_pick_launch_answer_and_grade_also_after_an_outage(course, demo):
+    tool = course.tool
+    course.add("Inside the cell")
+    course.open("Learner", "Inside the cell")
+    choose(tool, "Nucleus", "Ribosome", "Cytosol", "Submit answers")
+    expect(course.mark("Inside the cell")).to_have_text("2 / 3")
+
+    with course.page.expect_response("**/grade-service"):
+        course.page.get_by_label("Grade service is down").check()
+    tool.get_by_role("link", name="Try again").click()
+    choose(tool, "Nucleus", "Ribosome", "Chloroplast", "Submit answers")
+    tool.get_by_text("3 of 3 correct").wait_for()
+    get_courier(demo.registry).wait()
+    assert [each.result for each in deliver(demo.registry, now=True)] == ["retrying"]
+    with course.page.expect_response("**/grade-service"):
+        course.page.get_by_label("Grade service is down").uncheck()
+    deliver(demo.registry, now=True)
+    expect(course.mark("Inside the cell")).to_have_text("3 / 3")
+
+    choose(tool, "Back to the course")
+    tool.get_by_text("You have finished the quiz.").wait_for()
+    course.open("Teaching assistant", "Inside the cell")
+    expect(tool.get_by_role("row", name="Sample Learner")).to_contain_text("3 of 3")
+
+
+def test_instructor_sets_up_and_a_guest_answers(course):
+    course.set_up()
+    course.open("Guest")
+    choose(course.tool, "Mercury", "Jupiter", "Two", "Submit answers")
+    expect(course.tool.locator("main")).to_contain_text("This attempt is not graded")
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("secret", "could not be opened"),
+        ("expired", "This link has expired"),
+        ("replayed", "sent you back"),
+        ("missing", "missing_resource_link"),
+    ],
+)
+def test_broken_launch_shows_what_comes_back(course, fault, words):
+    course.page.get_by_label("What goes wrong").select_option(fault)
+    course.open("Learner")
+    course.tool.get_by_text(words).wait_for()
