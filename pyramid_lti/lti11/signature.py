@@ -32,7 +32,9 @@ class Signable:
 
     def __init__(self, pairs: Iterable[tuple[str, str]], method: str) -> None:
         self.pairs = [pair for pair in pairs if pair[0] != "oauth_signature"]
-        self._fields = escape(rfc5849.normalize_parameters(self.pairs))  # type: ignore[arg-type]
+        normal = rfc5849.normalize_parameters(self.pairs)  # type: ignore[arg-type]
+        # What `escape` would give, but faster: no other character is left to escape.
+        self._fields = normal.replace("%", "%25").replace("&", "%26").replace("=", "%3D")
         self._hash = HASHES[method]
 
     def signature(self, url: str, secret: str) -> str:

@@ -3,7 +3,6 @@
 from typing import Any
 from urllib.parse import quote, urljoin, urlsplit
 
-from pyramid.httpexceptions import HTTPSeeOther
 from pyramid.request import Request
 from pyramid.response import Response
 
@@ -77,9 +76,13 @@ def comes_from_other_site(request: Request) -> bool:
 
 
 def see_other(url: str) -> Response:
-    """Return this, never raise it: pyramid_tm aborts on a raised redirect."""
     if not url.isascii():
         host = urlsplit(url).netloc
         url = url.replace(host, host.encode("idna").decode(), 1)
     location = quote(url, safe=_URL_CHARACTERS, errors="replace")
-    return HTTPSeeOther(location, body=b"", headers={"Cache-Control": "no-store"})
+    headers = [
+        ("Location", location),
+        ("Cache-Control", "no-store"),
+        ("Content-Type", "text/plain"),
+    ]
+    return Response(b"", 303, headers)

@@ -48,7 +48,12 @@ def page(chromium, cookies, tmp_path):
         context = playwright.chromium.launch_persistent_context(
             profile.parent,
             executable_path=chromium,
-            args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"],
+            args=[
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+                # A launch moves its frame between processes in quick succession, which
+                # Playwright has to follow. Cookie rules do not depend on the process.
+                "--disable-site-isolation-trials",
+            ],
             viewport={"width": 1280, "height": 1000},
         )
         context.set_default_timeout(15_000)

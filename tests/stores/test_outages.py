@@ -1,3 +1,5 @@
+import time
+
 import pytest
 from sqlalchemy import make_url
 
@@ -52,4 +54,14 @@ def test_worker_can_start_during_an_outage(make_site, relayed):
     site = make_site(settings, consumer=False)
     assert refused(site.send(signed())) == "unavailable"
     relay.down = False
+    assert site.launched()
+
+
+@pytest.mark.parametrize("relayed", ["postgres", "mysql"], indirect=True)
+def test_connection_that_was_dropped_while_idle_costs_no_launch(make_site, relayed):
+    settings, relay = relayed
+    site = make_site(settings)
+    relay.go_down()
+    relay.down = False
+    time.sleep(0.6)
     assert site.launched()

@@ -5,11 +5,13 @@ import time
 from typing import Any
 
 from sqlalchemy import Engine, StaticPool, engine_from_config, event, make_url
+from sqlalchemy.exc import InvalidatePoolError
 
 from .types import MYSQL
 
 _SQLITE_WAIT_SECONDS = 30
 _CONNECT_SECONDS = 5
+_TRUSTED_SECONDS = 0.5
 
 
 def open_engine(options: dict[str, Any]) -> Engine:
@@ -20,16 +22,30 @@ def open_engine(options: dict[str, Any]) -> Engine:
         defaults["connect_args"] = {"timeout": _SQLITE_WAIT_SECONDS, "check_same_thread": False}
         if url.database in (None, "", ":memory:"):
             defaults["poolclass"] = StaticPool
-    else:
-        defaults["pool_pre_ping"] = True
-        if "connect_timeout" not in url.query and url.get_driver_name() != "pg8000":
-            defaults["connect_args"] = {"connect_timeout": _CONNECT_SECONDS}
+    elif "connect_timeout" not in url.query and url.get_driver_name() != "pg8000":
+        defaults["connect_args"] = {"connect_timeout": _CONNECT_SECONDS}
     if url.get_backend_name() in MYSQL:
         defaults["isolation_level"] = "READ COMMITTED"  # fewer gap locks
     engine = engine_from_config(defaults | options, prefix="")
     if engine.name == "sqlite":
         event.listen(engine, "connect", _prepare_sqlite)
+    else:
+        _ping_after_a_pause(engine)
     return engine
+
+
+def _ping_after_a_pause(engine: Engine) -> None:
+    """`pool_pre_ping`, without its round trip for a connection that was in use a moment ago."""
+
+    def check(connection: Any, record: Any, proxy: object) -> None:
+        last_used, record.info["used"] = record.info.get("used"), time.monotonic()
+        if last_used is not None and time.monotonic() - last_used > _TRUSTED_SECONDS:
+            try:
+                engine.dialect.do_ping(connection)
+            except engine.dialect.loaded_dbapi.Error as error:
+                raise InvalidatePoolError from error  # the pool then connects anew
+
+    event.listen(engine, "checkout", check)
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, record: object) -> None:

@@ -23,6 +23,7 @@ nonces = Table(
     metadata,
     Column("id", Digest, primary_key=True),
     _required("expires", UTCDateTime, index=True),
+    sqlite_with_rowid=False,  # one page fewer to write at each launch
 )
 sessions = Table(
     "lti_session",

@@ -88,6 +88,7 @@ def upgrade() -> None:
         sa.Column("id", sa.String(32), nullable=False),
         sa.Column("expires", UTCDateTime(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_lti_nonce"),
+        sqlite_with_rowid=False,
     )
     op.create_index("ix_lti_nonce_expires", "lti_nonce", ["expires"])
     op.create_table(
