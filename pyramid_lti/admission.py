@@ -11,13 +11,13 @@ from .model.report import from_other_lms, wrong_guid
 def admit(request: Request, message: SignedMessage) -> Launch:
     """The consumer has access now, from this LMS, and the message is new."""
     launch, consumer = message.launch, message.launch.consumer
-    if consumer.status == "disabled":
+    if (status := consumer.status) == "disabled":
         raise refusal("consumer_disabled", "The consumer is disabled.")
-    if consumer.status == "not_yet":
+    if status == "not_yet":
         raise refusal(
             "consumer_not_yet", f"The consumer's access starts at {consumer.enable_from}."
         )
-    if consumer.status == "expired":
+    if status == "expired":
         raise refusal(
             "consumer_expired", f"The consumer's access ended at {consumer.enable_until}."
         )

@@ -1,15 +1,17 @@
 """The five steps."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from pyramid.httpexceptions import HTTPFound
 from pyramid.response import Response
 from sqlalchemy import select
+from sqlalchemy.exc import DBAPIError, InvalidRequestError
 
 import pyramid_lti
 from pyramid_lti import LaunchError, SQLProvisioner, Tool
-from pyramid_lti.stores.sql import UserRecord
+from pyramid_lti.stores.sql import UserRecord, get_dbsession
 
 from .support import starter
 from .support.app import accepted, refused, sent_back
@@ -128,6 +130,41 @@ def test_application_joins_its_rows_to_the_plugins_in_one_transaction(make_site,
     )
     with site.transaction() as request:
         assert request.dbsession.scalars(query).all() == ["Sample Learner"]
+
+
+def test_plugins_own_session_commits_and_aborts_with_the_launch(make_site, database):
+    class Renaming(SQLProvisioner):
+        def provision(self, request, launch):
+            provisioned = super().provision(request, launch)
+            user = get_dbsession(request).get(UserRecord, provisioned.userid)
+            user.full_name = launch.custom["name"]
+            savepoint = request.tm.savepoint()
+            user.email = "undone@example.org"
+            get_dbsession(request).flush()
+            savepoint.rollback()
+            if user.full_name == "refused":
+                raise LaunchError("No")
+            return provisioned
+
+    site = make_site(database, lambda config: config.set_lti_provisioner(Renaming()))
+    site.launch(custom_name="kept")
+    refused(site.send(signed(custom_name="refused")))
+    assert [(user.full_name, user.email) for user in site.rows("users")] == [("kept", None)]
+
+
+def test_provisioner_that_swallows_a_failed_flush_gets_no_session(make_site, database):
+    class Careless(SQLProvisioner):
+        def provision(self, request, launch):
+            provisioned = super().provision(request, launch)
+            get_dbsession(request).add(UserRecord(id=provisioned.userid))
+            with suppress(DBAPIError):
+                get_dbsession(request).flush()
+            return provisioned
+
+    site = make_site(database, lambda config: config.set_lti_provisioner(Careless()))
+    with pytest.raises(InvalidRequestError):
+        site.send(signed())
+    assert site.count("sessions") == site.count("nonces") == 0
 
 
 def test_events_tell_what_happened(make_site):

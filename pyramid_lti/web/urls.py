@@ -36,14 +36,15 @@ def public_route_url(request: Request, route_name: str, *elements: Any, **values
 
 def public_url(request: Request, destination: str) -> str:
     """A URL or path that the application made, as a browser can reach it."""
-    base, private = base_url(request), request.application_url
-    prefix = urlsplit(base).path
+    base = base_url(request)
+    if path_below(base, destination):
+        return destination
+    private, prefix = request.application_url, urlsplit(base).path
     if prefix and destination.startswith(prefix + "/"):
         return origin(base) + destination
     url: str = urljoin(private + "/", destination)
-    if path_below(base, url) is None and (path := path_below(private, url)):
-        return base + path
-    return url
+    path = path_below(private, url)
+    return base + path if path else url
 
 
 def path_below(base: str, url: str) -> str | None:

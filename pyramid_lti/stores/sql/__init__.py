@@ -1,7 +1,6 @@
 """The default stores, and the tables that an application can join to."""
 
 from .consumers import SQLConsumerStore
-from .database import get_dbsession
 from .grade_targets import SQLGradeTargetStore
 from .launch_log import SQLLaunchLog
 from .models import ConsumerRecord, ContextRecord, ResourceLinkRecord, UserRecord
@@ -10,6 +9,7 @@ from .provisioner import SQLProvisioner
 from .registrations import SQLRegistrationStore
 from .sessions import SQLSessionStore
 from .tool_keys import SQLToolKeyStore
+from .work import get_dbsession
 
 __all__ = [
     "ConsumerRecord",

@@ -1,11 +1,9 @@
-"""Which database the plugin uses, and each request's session on it."""
+"""Which database the plugin uses, and whether it is ready."""
 
 import threading
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import zope.sqlalchemy
 from pyramid.exceptions import ConfigurationError
 from pyramid.registry import Registry
 from pyramid.request import Request
@@ -32,7 +30,8 @@ class Database:
         self._registry = registry
         self._lock = threading.RLock()
         self._engine: Engine | None = None
-        self._own_session = False
+        #: Whether it is the database of the application's `request.dbsession`.
+        self.shared = False
         #: Whether one of the policies in use is an `SQLStore`.
         self.required = False
         self.ready = False
@@ -71,29 +70,22 @@ class Database:
                 self.engine.dispose()  # a server may fork its workers after start-up
             self.ready = True
 
-    def session_for(self, request: Request) -> Session:
+    def require_ready(self) -> None:
+        """For a request, where start-up could not prepare the database."""
         if not self.ready:
             try:
                 self.prepare()
             except ConfigurationError as error:
                 raise refusal("unavailable", str(error)) from error
-        if self._own_session:
-            session = Session(self.engine, expire_on_commit=False)
-            # It commits whatever was run. zope.sqlalchemy's listeners would tell, but slowly.
-            zope.sqlalchemy.mark_changed(session, request.tm)
-            return session
-        shared = _application_session(request)
-        assert shared is not None, "the application's request.dbsession is gone"
-        return shared
 
     def _choose_engine(self) -> Engine:
         url = get_settings(self._registry).sqlalchemy_url
-        if shared := _application_session(blank_request(self._registry)):
+        if shared := application_session(blank_request(self._registry)):
             engine = shared.get_bind().engine
             # Also when both name one database: two SQLite writers in one request deadlock.
             if url is None or make_url(url) == engine.url:
+                self.shared = True
                 return engine
-        self._own_session = True
         return open_engine({"url": url} if url else self._inherited_options())
 
     def _inherited_options(self) -> dict[str, Any]:
@@ -108,42 +100,13 @@ def get_database(registry: Registry) -> Database:
     return Database(registry)
 
 
-def get_dbsession(request: Request) -> Session:
-    """The session that the plugin's tables are reached by, in the request's transaction.
-
-    This is `request.dbsession` where the application has one.
-    """
-    return current_work(request).session
-
-
-@dataclass
-class Work:
-    """One transaction's use of the database."""
-
-    transaction: object
-    session: Session
-    statements: int = 0
-    #: Grade targets that were read along the way, by cell, so that they need no second look.
-    known_targets: dict[str, str | None] = field(default_factory=dict)
-
-
-def current_work(request: Request) -> Work:
-    # A script can run several transactions on one request.
-    work: Work | None = vars(request).get("_lti_work")
-    transaction = request.tm.get()
-    if work is None or work.transaction is not transaction:
-        work = Work(transaction, get_database(request.registry).session_for(request))
-        vars(request)["_lti_work"] = work
-    return work
-
-
 def describe_failure(error: SQLAlchemyError) -> str:
     """The driver's first line alone: the rest can cite the statement's values."""
     cause = str(getattr(error, "orig", None) or error).partition("\n")[0]
     return f"The database failed: {cause}"
 
 
-def _application_session(request: Request) -> Session | None:
+def application_session(request: Request) -> Session | None:
     session = getattr(request, "dbsession", None)
     if isinstance(session, scoped_session):
         session = session()

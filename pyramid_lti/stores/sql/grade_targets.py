@@ -4,10 +4,11 @@ from zope.interface import implementer
 
 from ...interfaces import IGradeTargetStore
 from ...model.grades import GradeTarget, cell_for, cell_of
-from .database import SQLStore, current_work
+from .database import SQLStore
 from .models import UserRecord
 from .statements import read, upsert, write
 from .tables import grade_targets
+from .work import current_work
 
 
 @implementer(IGradeTargetStore)

@@ -10,8 +10,9 @@ from ...interfaces import INonceChecker, ISessionStore
 from ...model.clock import now
 from ...web.state import per_application
 from . import tables
-from .database import SQLStore, current_work
+from .database import SQLStore
 from .statements import delete_batch
+from .work import current_work
 
 BATCH = 500
 _INTERVAL = timedelta(minutes=1)

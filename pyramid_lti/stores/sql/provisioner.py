@@ -9,11 +9,12 @@ from ...model.clock import now
 from ...model.grades import cell_of
 from ...model.launch import Launch, Provisioned, User
 from ...model.records import guest_userid
-from .database import SQLStore, current_work
+from .database import SQLStore
 from .models import ContextRecord, ResourceLinkRecord, UserRecord
 from .statements import insert_new, read, write
 from .tables import contexts, grade_targets, links, users
 from .types import Digest, storable
+from .work import current_work
 
 Details = dict[str, str | None]
 

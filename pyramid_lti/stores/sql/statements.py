@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-import zope.sqlalchemy
 from pyramid.request import Request
 from sqlalchemy import (
     ColumnElement,
@@ -18,8 +17,9 @@ from sqlalchemy import (
 from sqlalchemy.dialects import mysql, postgresql, sqlite
 from sqlalchemy.exc import StatementError
 
-from .database import current_work, get_database
+from .database import get_database
 from .types import MYSQL
+from .work import current_work
 
 Values = Mapping[str, Any]
 
@@ -30,7 +30,7 @@ def read(
     work = current_work(request)
     work.statements += 1
     try:
-        return work.session.connection().execute(statement, values)
+        return work.connection.execute(statement, values)
     except StatementError as error:
         error.hide_parameters = True  # they can hold a secret, and the engine may not be ours
         raise
@@ -40,7 +40,7 @@ def write(
     request: Request, statement: Executable, values: Values | Sequence[Values] | None = None
 ) -> int:
     """Returns the number of rows."""
-    zope.sqlalchemy.mark_changed(current_work(request).session, request.tm)
+    current_work(request).mark_changed()
     return read(request, statement, values).rowcount
 
 

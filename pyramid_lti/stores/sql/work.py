@@ -1,0 +1,101 @@
+"""One transaction's use of the database."""
+
+from functools import cached_property
+from typing import Any
+
+import zope.sqlalchemy
+from pyramid.request import Request
+from sqlalchemy import Connection, Engine
+from sqlalchemy.orm import Session
+from zope.sqlalchemy.datamanager import SessionDataManager
+
+from .database import application_session, get_database
+
+
+class Work:
+    session: Session
+    connection: Connection
+
+    def __init__(self, request: Request) -> None:
+        self.transaction_manager = request.tm
+        self.transaction = request.tm.get()
+        self.statements = 0
+        #: Grade targets that were read along the way, by cell, so that they need no second look.
+        self.known_targets: dict[str, str | None] = {}
+
+    def mark_changed(self) -> None:
+        """Make sure that the transaction's commit reaches the database."""
+
+
+class _SharedWork(Work):
+    """On the application's session: two SQLite writers in one request would deadlock."""
+
+    def __init__(self, request: Request, session: Session) -> None:
+        super().__init__(request)
+        self.session = session
+
+    @property
+    def connection(self) -> Connection:  # type: ignore[override]
+        return self.session.connection()
+
+    def mark_changed(self) -> None:
+        zope.sqlalchemy.mark_changed(self.session, self.transaction_manager)
+
+
+class _OwnWork(Work):
+    """On a bare connection, which is quicker. The methods make it a transaction's data manager."""
+
+    def __init__(self, request: Request, engine: Engine) -> None:
+        super().__init__(request)
+        self.connection = engine.connect()
+        self._begun = self.connection.begin()
+        self.transaction.join(self)
+
+    @cached_property
+    def session(self) -> Session:  # type: ignore[override]
+        return Session(self.connection, expire_on_commit=False)
+
+    def savepoint(self) -> object:
+        return self.session.begin_nested()
+
+    def tpc_begin(self, transaction: Any) -> None:
+        if "session" in vars(self):
+            self.session.commit()  # flushes; the connection's transaction is not the session's
+
+    def commit(self, transaction: Any) -> None:
+        pass
+
+    def tpc_vote(self, transaction: Any) -> None:
+        self._begun.commit()  # raises if it was rolled back, and the error then swallowed
+
+    def abort(self, transaction: Any) -> None:
+        if "session" in vars(self):
+            self.session.close()
+        self.connection.close()
+
+    tpc_finish = tpc_abort = abort
+    should_retry = SessionDataManager.should_retry
+
+    def sortKey(self) -> str:
+        """Last to vote, because this vote is the commit."""
+        return f"~pyramid_lti:{id(self)}"
+
+
+def current_work(request: Request) -> Work:
+    work: Work | None = vars(request).get("_lti_work")
+    # A script can run several transactions on one request.
+    if work is None or work.transaction is not request.tm.get():
+        database = get_database(request.registry)
+        database.require_ready()
+        session = application_session(request) if database.shared else None
+        work = _SharedWork(request, session) if session else _OwnWork(request, database.engine)
+        vars(request)["_lti_work"] = work
+    return work
+
+
+def get_dbsession(request: Request) -> Session:
+    """The session that the plugin's tables are reached by, in the request's transaction.
+
+    This is `request.dbsession` where the application has one.
+    """
+    return current_work(request).session
