@@ -49,7 +49,7 @@ def _measure(port: int, master: int) -> None:
         return time.perf_counter() - start, accepted
 
     bodies = [launch_body(user, url) for user in range(LEARNERS)]
-    send(b"")  # returns once the server is up
+    send(launch_body(LEARNERS, url))  # returns once the server is up
     results, memory, start = [], [], time.perf_counter()
     with ThreadPoolExecutor(CLIENTS) as clients:
         for result in clients.map(send, bodies):
