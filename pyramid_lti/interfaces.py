@@ -137,9 +137,9 @@ class IRegistrationStore(Interface):
     """LTI 1.3 registrations, and the LTI 1.1 ids that their consumers carried over."""
 
     def find(
-        request: Request, issuer: str, client_id: str | None, deployment_id: str | None
+        request: Request, issuer: str | None, client_id: str | None, deployment_id: str | None
     ) -> Sequence[Registration]:
-        """The issuer's registrations. A filter that is None matches all. All are unverified."""
+        """A filter that is None matches all. The values are unverified text."""
 
     def for_consumer(request: Request, consumer_key: str) -> Sequence[Registration]:
         """The consumer's registrations."""

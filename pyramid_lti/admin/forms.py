@@ -67,7 +67,7 @@ class RotateForm(SecretForm):
         widget=NumberInput(step="any", min=0),
         description="0 for a leaked secret: it stops at once, and the consumer's sessions end.",
     )
-    #: Reloading the result page must not rotate again, which would retire the secret in use.
+    #: Reloading the result page must not rotate again, which would void the secret just copied.
     replaces = HiddenField()
 
 

@@ -38,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = error.detail
     except SQLAlchemyError as error:
         message = describe_failure(error)
+    except EOFError:
+        message = "Nothing was entered, so nothing was changed."
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # as after `| head`

@@ -11,7 +11,8 @@ import plaster
 from pyramid.registry import Registry
 from pyramid.request import Request
 
-from ..model.text import one_line, web_url
+from ..config.settings import parse_public_url
+from ..model.text import one_line
 from ..web.pages import utc_text
 from ..web.transactions import transaction_request
 
@@ -42,7 +43,7 @@ def add_base_url(parser: ArgumentParser) -> None:
 def addressed_request(registry: Registry, arguments: Namespace) -> AbstractContextManager[Request]:
     """A request from which the tool's own URLs can be made."""
     base = arguments.base_url or _server_url(arguments.config)
-    environ = Request.blank("/", base_url=base.rstrip("/")).environ
+    environ = Request.blank("/", base_url=base).environ
     return transaction_request(registry, environ)
 
 
@@ -94,9 +95,10 @@ def _cell(value: object) -> str:
 
 
 def _url(text: str) -> str:
-    if not (url := web_url(text)):
-        raise ArgumentTypeError(f"{text} is not an http(s) URL")
-    return url
+    try:
+        return parse_public_url(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def _server_url(config_uri: str) -> str:

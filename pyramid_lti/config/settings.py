@@ -72,7 +72,7 @@ def _landing(value: Any) -> str:
     return _text(value)
 
 
-def _public_url(value: Any) -> str:
+def parse_public_url(value: Any) -> str:
     parts = urlsplit(url := _url(value))
     if parts.query or parts.fragment or not url.isascii() or " " in url:
         raise ValueError(f"must be scheme, host and path prefix alone, in ASCII, not {value!r}")
@@ -136,7 +136,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "lti.secret_keys": _fernet_keys,
     "lti.launch_path": _path,
     "lti.landing": _landing,
-    "lti.public_url": _public_url,
+    "lti.public_url": parse_public_url,
     "lti.timestamp_window": _number("seconds"),
     "lti.return_hosts": _hosts,
     "lti.max_body_size": _number("bytes"),

@@ -93,7 +93,7 @@ def params_of(claims: Claims) -> dict[str, str]:
 
 def member_params(member: Claims) -> dict[str, str]:
     """A roster's member, as if they had launched."""
-    names = _PERSON | {name: name for name in ("user_id", "roles", "lis_person_sourcedid")}
+    names = _PERSON | {name: name for name in ("roles", "lis_person_sourcedid")}
     return {name: text for key, name in names.items() if (text := as_text(member.get(key)))}
 
 

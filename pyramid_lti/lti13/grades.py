@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from ..model.clock import now
 from ..model.content import without_none
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Score, reported_score
@@ -55,25 +54,15 @@ def grade_target(
 class Grades:
     platform: Platform
 
-    def send(self, target: GradeTarget, score: Score) -> None:
-        submitted_at = timestamp(score.submitted_at)
-        body = without_none(
-            scoreGiven=score.value,
-            scoreMaximum=score.maximum,
-            comment=score.comment,
-            submission=submitted_at and {"submittedAt": submitted_at},
-        )
-        if "text" in target.accepts and (score.text or score.url):
-            body[_CANVAS_SUBMISSION] = without_none(
-                submission_type="online_text_entry" if score.text else "online_url",
-                submission_data=score.text or score.url,
-                submitted_at=submitted_at,
-            )
-        self._post(target, "Completed", "FullyGraded", body)
-
-    def delete(self, target: GradeTarget) -> None:
-        """A score without a number clears the result."""
-        self._post(target, "Initialized", "NotReady", {})
+    def send(self, target: GradeTarget, score: Score | None, made: datetime) -> None:
+        """None clears the result."""
+        cleared = {"activityProgress": "Initialized", "gradingProgress": "NotReady"}
+        body = {"userId": target.result_id, "timestamp": timestamp(made)}
+        body |= _describe(score, target) if score else cleared
+        url, scope = _below(target.url, "scores"), require_scope(target.scopes, SCORE_SCOPE)
+        reply = self.platform.call("POST", url, scope, media_type("v1.score"), body)
+        if reply.body.lstrip().startswith(b"<"):  # most often a maintenance page
+            raise reply.failure(f"not an LTI reply: {reply.excerpt()}", retryable=True)
 
     def read(self, target: GradeTarget) -> Score | None:
         url = with_query(_below(target.url, "results"), {"user_id": target.result_id})
@@ -83,15 +72,24 @@ class Grades:
                 return _score_in(result)
         return None
 
-    def _post(self, target: GradeTarget, activity: str, grading: str, body: dict[str, Any]) -> None:
-        # Stamped when sent, not when queued: Moodle refuses a second score with the same second,
-        # and a retry must be able to succeed. The outbox keeps the order.
-        body |= {"userId": target.result_id, "timestamp": timestamp(now())}
-        body |= {"activityProgress": activity, "gradingProgress": grading}
-        scope = require_scope(target.scopes, SCORE_SCOPE)
-        self.platform.call(
-            "POST", _below(target.url, "scores"), scope, media_type("v1.score"), body
+
+def _describe(score: Score, target: GradeTarget) -> dict[str, Any]:
+    submitted_at = timestamp(score.submitted_at)
+    body = without_none(
+        activityProgress="Completed",
+        gradingProgress="FullyGraded",
+        scoreGiven=score.value,
+        scoreMaximum=score.maximum,
+        comment=score.comment,
+        submission=submitted_at and {"submittedAt": submitted_at},
+    )
+    if "text" in target.accepts and (score.text or score.url):
+        body[_CANVAS_SUBMISSION] = without_none(
+            submission_type="online_text_entry" if score.text else "online_url",
+            submission_data=score.text or score.url,
+            submitted_at=submitted_at,
         )
+    return body
 
 
 def require_scope(offered: Collection[str], *any_of: str) -> str:

@@ -19,6 +19,7 @@ FRESH_SECONDS = 3600
 STALE_SECONDS = 6 * 3600
 #: Anyone can send a token with an unknown kid, so these fetches are limited.
 REFETCH_SECONDS = 30
+_FAILING_SECONDS = 5
 
 
 @dataclass
@@ -62,14 +63,16 @@ class KeySets:
         known.keys, known.fetched, known.failure = _read_keys(document), time.time(), None
 
     def _refresh(self, url: str, known: _KeySet) -> None:
-        if time.time() - known.fetched < STALE_SECONDS:
-            if time.time() < known.no_refetch_before:
-                return
-            known.no_refetch_before = time.time() + REFETCH_SECONDS
+        if time.time() < known.no_refetch_before:
+            return
+        pause = REFETCH_SECONDS if time.time() - known.fetched < STALE_SECONDS else 0
         try:
             self.remember(url, self._client.get_public(url).json())
         except ServiceError as error:
+            # With no keys at all, one failure may be a hiccup; a second earns a pause.
+            pause = pause or (_FAILING_SECONDS if known.failure else 0)
             known.failure = error.message
+        known.no_refetch_before = time.time() + pause
         known.attempts += 1
 
 

@@ -14,7 +14,7 @@ from .token import note_consumer, unregistered
 #: `consumer` is ours, for a platform that shares its issuer and sends no client id.
 LOGIN_FIELDS = (
     *("iss", "login_hint", "lti_message_hint", "target_link_uri"),
-    *("client_id", "lti_deployment_id", "lti_storage_target", "consumer"),
+    *("client_id", "lti_deployment_id", "deployment_id", "lti_storage_target", "consumer"),
 )
 
 

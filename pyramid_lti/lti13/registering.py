@@ -6,6 +6,7 @@ from urllib.parse import unquote, urlsplit
 
 from pyramid.request import Request
 
+from ..interfaces import IRegistrationStore
 from ..model.content import without_none
 from ..model.errors import ServiceError
 from ..model.launch import MessageType
@@ -41,6 +42,10 @@ def register(request: Request, consumer_key: str, url: str, token: str | None) -
         raise ServiceError(
             f"The issuer {quoted(issuer)} does not agree with the configuration URL."
         )
+    store = request.registry.getUtility(IRegistrationStore)
+    own: list[Registration] = store.for_consumer(request, consumer_key)
+    if any(each.issuer != issuer for each in own):  # their users' ids could collide
+        raise ServiceError("The invitation's consumer is already registered with another issuer.")
     endpoint, *endpoints = (
         _require_secure(request, platform.get(name), name)
         for name in (
@@ -55,7 +60,14 @@ def register(request: Request, consumer_key: str, url: str, token: str | None) -
     registered = _as_object(reply.json())
     if not (client_id := string(registered.get("client_id"))):
         raise ServiceError("The LMS's answer has no client_id.")
-    deployments = strings(section(registered, TOOL_CONFIGURATION).get("deployment_id"))
+    # We would sign token requests in that name, with the key that the other platform trusts too.
+    if any(each.issuer != issuer for each in store.find(request, None, client_id, None)):
+        raise ServiceError("Another platform has given the tool the same client id.")
+    deployments = [
+        *strings(section(registered, TOOL_CONFIGURATION).get("deployment_id")),
+        *strings(registered.get("deployment_id")),  # where Canvas puts it
+        *(id for each in own if each.client_id == client_id for id in each.deployment_ids),
+    ]
     auth_url, token_url, jwks_url = endpoints
     audience = string(platform.get("authorization_server"))
     return Registration(

@@ -108,7 +108,9 @@ def as_saved(consumer: Consumer, stored: Consumer | None) -> Consumer:
         raise taken_key(consumer.key)
     kept: dict[str, Any] = {n: getattr(consumer, n) or getattr(stored, n) for n in _LEARNED}
     # Sessions must neither wake up when access comes back, nor outlive a revoked secret.
-    revoked = stored.secret and consumer.secret and stored.secret not in consumer.valid_secrets
+    revoked = (
+        stored.secret and consumer.secret and stored.signing_secret not in consumer.valid_secrets
+    )
     epoch = fresh_epoch if revoked or stored.status != "active" else stored.session_epoch
     return replace(consumer, **kept, created=stored.created, updated=time, session_epoch=epoch)
 

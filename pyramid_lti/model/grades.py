@@ -41,14 +41,20 @@ class GradeTarget:
 
 
 def cell_of(target: GradeTarget) -> str:
-    """The same for all targets of one user and link: Moodle's sourcedid changes at each launch."""
-    if target.user_id and target.resource_link_id:
-        return cell_for(target.consumer_key, target.user_id, target.resource_link_id)
+    """The same for all targets that lead to one place in a gradebook."""
+    # Under LTI 1.1 that is the user and link: Moodle's sourcedid changes at each launch.
+    if target.user_id and target.resource_link_id and not target.registration_id:
+        return slot_of(target)
     return digest("result", target.consumer_key, target.url, target.result_id)
 
 
-def cell_for(consumer_key: str, user_id: str, resource_link_id: str) -> str:
-    return digest("cell", consumer_key, user_id, resource_link_id)
+def slot_of(target: GradeTarget) -> str:
+    return slot_for(target.consumer_key, target.user_id, target.resource_link_id)
+
+
+def slot_for(consumer_key: str, user_id: str | None, resource_link_id: str | None) -> str:
+    """Where the latest target of this user and link is kept."""
+    return digest("slot", consumer_key, user_id, resource_link_id)
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,11 @@ from pyramid.request import Request
 from pyramid.settings import asbool
 from sqlalchemy.exc import SQLAlchemyError
 
-from ..interfaces import IConsumerStore, ISessionStore
+from ..interfaces import IConsumerStore, IRegistrationStore, ISessionStore
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery
 from ..model.errors import LaunchError
+from ..model.registration import Registration
 from ..security.policy import LTISecurityPolicy
 from ..stores import memory
 from ..stores.sql import maintenance, outbox, schema
@@ -128,7 +129,15 @@ def _check_consumer(request: Request, consumer: Consumer) -> Iterator[Finding]:
         yield Finding(
             "note", f"The LMS still uses the secret that ends {consumer.previous_secret_until:%F}."
         )
+    if len({each.issuer for each in registrations}) > 1:
+        yield Finding("unsafe", "It has several issuers, whose users share accounts by their ids.")
+    store = request.registry.getUtility(IRegistrationStore)
     for each in registrations:
+        namesakes = store.find(request, None, each.client_id, None)
+        if any(_can_pose_as(each, other) for other in namesakes):
+            yield Finding(
+                "unsafe", f"Its client id {each.client_id!r} gets another platform's tokens."
+            )
         if not each.deployment_ids:
             yield Finding("broken", f"The registration {each.client_id!r} has no deployment id.")
         if any(_is_plain_http(getattr(each, name)) for name in URL_FIELDS):
@@ -151,6 +160,12 @@ def _check_tables(request: Request) -> Iterator[Finding]:
         yield Finding(
             "broken", f"{late} scores have waited for over an hour. Is `deliver` running?"
         )
+
+
+def _can_pose_as(one: Registration, other: Registration) -> bool:
+    """Of two with the same client id: is a token request that is signed for one good for both?"""
+    audiences = {one.token_url, one.token_audience} & {other.token_url, other.token_audience}
+    return (one.issuer, one.jwks_url) != (other.issuer, other.jwks_url) and bool(audiences - {None})
 
 
 def _is_plain_http(url: str) -> bool:

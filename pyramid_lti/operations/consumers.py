@@ -1,7 +1,7 @@
 import re
 import secrets
 from dataclasses import replace
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from pyramid.request import Request
@@ -26,6 +26,7 @@ from .registrations import registrations_of
 SHORTEST_SECRET = 15
 DEFAULT_GRACE_DAYS = 7
 LONGEST_GRACE_DAYS = 365
+_EARLIEST, _LATEST = datetime(1970, 1, 1, tzinfo=UTC), datetime(9999, 1, 1, tzinfo=UTC)
 
 
 def editable_store(request: Request) -> IEditableConsumerStore:
@@ -90,12 +91,13 @@ def choose_secret(typed: str | None, force: bool) -> str:
 
 
 def rotate(request: Request, key: str, secret: str | None, grace_days: float) -> Consumer:
-    """The present secret works on for the grace period. None leaves the consumer without one."""
+    """The secret in use works on for the grace period. None leaves the consumer without one."""
     if not 0 <= grace_days <= LONGEST_GRACE_DAYS:
         raise Invalid("grace_days", f"The grace period is 0 to {LONGEST_GRACE_DAYS} days.")
-    old = get(request, key).secret
-    if secret and secret == old:
+    consumer = get(request, key)
+    if secret and secret == consumer.secret:
         raise Invalid("secret", "This is the present secret.")
+    old = consumer.signing_secret  # not one from an earlier rotation that the LMS never got
     return edit(
         request,
         key,
@@ -136,7 +138,7 @@ def erase_user(request: Request, key: str, user_id: str) -> bool:
 
 def _save(request: Request, consumer: Consumer) -> Consumer:
     for name in ("enable_from", "enable_until"):
-        if (date := getattr(consumer, name)) and not 1970 <= date.year < 9999:
+        if (date := getattr(consumer, name)) and not _EARLIEST <= date < _LATEST:
             raise Invalid(name, "The year must be from 1970 to 9998.")
     start, end = consumer.enable_from, consumer.enable_until
     if start and end and end <= start:

@@ -3,11 +3,13 @@ from dataclasses import replace
 from pyramid.request import Request
 
 from ..interfaces import IGradeTargetStore
+from ..model.clock import now
 from ..model.errors import ServiceError
-from ..model.grades import GradeTarget, Score
+from ..model.grades import GradeTarget, Score, cell_of
 from ..stores.sql import outbox
 from ..stores.sql.database import get_database
 from ..web.transactions import even_if_aborted
+from . import cells
 from .backends import grade_service
 from .courier import wake_after_commit
 from .delivery import transmit
@@ -47,11 +49,16 @@ def _queue(request: Request, target: GradeTarget, score: Score | None) -> None:
 
 
 def _set_now(request: Request, target: GradeTarget, score: Score | None) -> None:
-    overtakes = get_database(request.registry).in_use and outbox.has_unsent(request, target)
-    transmit(grade_service(request, target), target, score)
-    if overtakes:
-        # An older score is queued, and may be on its way. This one must have the last word.
-        even_if_aborted(request, lambda request: _queue(request, target, score))
+    cell = cell_of(target)
+    older = outbox.in_cell(request, cell) if get_database(request.registry).in_use else []
+    transmit(grade_service(request, target), target, score, cells.timestamp_for(now(), older))
+
+    def have_the_last_word(request: Request) -> None:
+        if not cells.withdraw(request, cell, older):
+            _queue(request, target, score)
+
+    if any(row.state != "sent" for row in older) or cells.in_doubt(older):
+        even_if_aborted(request, have_the_last_word)
 
 
 def _required(target: GradeTarget | None) -> GradeTarget:

@@ -58,7 +58,7 @@ def line_item_target(launch: Launch, item: LineItem, member: Member | None = Non
         raise ServiceError("An anonymous launch has no place in a gradebook.")
     params = {**launch.params, "user_id": user.id}
     if not (launch.grade_target and launch.grade_target.url == url):
-        params.pop("resource_link_id", None)  # a further column of the link is a cell of its own
+        params.pop("resource_link_id", None)  # the column may be another link's
     registration_id, key = launch.envelope.registration_id, launch.consumer.key
     if target := grade_target(registration_id, key, launch.claims, params, url, subject):
         return target

@@ -5,6 +5,7 @@ from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
 from ..lti13.claims import Claims, member_params, section, string
+from ..lti13.migration import is_signed
 from ..lti13.names import ROSTER, ROSTER_SCOPE
 from ..model.errors import ServiceError
 from ..model.launch import Launch, User, read_user, split_list
@@ -35,17 +36,24 @@ def iter_members(request: Request, launch: Launch) -> Iterator[Member]:
             "This launch does not offer a roster, which needs LTI 1.3's Names and Roles."
         )
     platform = platform_of(request, launch)
-    migrated = platform.registration.may_have_legacy_ids
+    registration = platform.registration
+    # Its word on old ids counts only if it has shown that it has the old secret.
+    trusted = is_signed(launch.consumer, registration.client_id, launch.claims)
+
+    def user_id(record: Claims) -> str | None:
+        new = string(record.get("user_id"))
+        if new and registration.may_have_legacy_ids:
+            store = request.registry.getUtility(IRegistrationStore)
+            for old in store.legacy_ids(request, launch.consumer.key, [("user_id", new)]).values():
+                return str(old)
+        return (string(record.get("lti11_legacy_user_id")) if trusted else None) or new
+
     records = platform.listing(url, ROSTER_SCOPE, _MEDIA_TYPE, "members")
-    members = (_member(request, launch, record, migrated) for record in records)
-    return filter(None, members)
+    return filter(None, (_member(record, user_id(record)) for record in records))
 
 
-def _member(request: Request, launch: Launch, record: Claims, migrated: bool) -> Member | None:
-    params = member_params(record)
-    if migrated and "user_id" in params:
-        store, id = request.registry.getUtility(IRegistrationStore), ("user_id", params["user_id"])
-        params["user_id"] = store.legacy_ids(request, launch.consumer.key, [id]).get(id, id[1])
+def _member(record: Claims, user_id: str | None) -> Member | None:
+    params = member_params(record) | {"user_id": user_id or ""}
     if (user := read_user(Params(params.items()))) is None:
         return None
     raw_roles = split_list(params.get("roles"))

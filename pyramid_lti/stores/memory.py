@@ -13,7 +13,7 @@ from zope.interface import implementer
 from .. import interfaces
 from ..model.clock import now
 from ..model.consumer import Consumer, ConsumerPage, ConsumerQuery, as_saved
-from ..model.grades import GradeTarget, cell_for, cell_of
+from ..model.grades import GradeTarget, slot_for, slot_of
 from ..model.launch import Launch, Provisioned
 from ..model.records import LOG_ENTRIES_PER_CONSUMER, Refusal, SessionEntry, guest_userid, record_id
 from ..model.registration import Registration, ToolKey, taken_deployment
@@ -169,17 +169,17 @@ class MemoryGradeTargetStore:
         self._targets: dict[str, GradeTarget] = {}
 
     def save(self, request: Request, target: GradeTarget) -> None:
-        self._targets[cell_of(target)] = target
+        self._targets[slot_of(target)] = target
 
     def get(
         self, request: Request, consumer_key: str, user_id: str, resource_link_id: str
     ) -> GradeTarget | None:
-        return self._targets.get(cell_for(consumer_key, user_id, resource_link_id))
+        return self._targets.get(slot_for(consumer_key, user_id, resource_link_id))
 
     def erase(self, request: Request, consumer_key: str, user_id: str) -> None:
-        for cell, target in list(self._targets.items()):
+        for slot, target in list(self._targets.items()):
             if (target.consumer_key, target.user_id) == (consumer_key, user_id):
-                del self._targets[cell]
+                del self._targets[slot]
 
 
 @implementer(interfaces.IRegistrationStore)
@@ -189,12 +189,12 @@ class MemoryRegistrationStore:
         self._legacy_ids: dict[str, dict[tuple[str, str], str]] = {}
 
     def find(
-        self, request: Request, issuer: str, client_id: str | None, deployment_id: str | None
+        self, request: Request, issuer: str | None, client_id: str | None, deployment_id: str | None
     ) -> Sequence[Registration]:
         return [
             each
             for each in list(self._registrations.values())
-            if each.issuer == issuer
+            if issuer in (None, each.issuer)
             and client_id in (None, each.client_id)
             and deployment_id in (None, *each.deployment_ids)
         ]

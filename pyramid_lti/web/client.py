@@ -30,6 +30,10 @@ class Unreachable(ServiceError):
         super().__init__(message, retryable=True)
 
 
+class TimedOut(Unreachable):
+    """The host may have the request, and still be working on it."""
+
+
 @dataclass(frozen=True)
 class Reply:
     status: int
@@ -54,9 +58,11 @@ class Reply:
     def failure(self, reason: str | None = None, retryable: bool = False) -> ServiceError:
         if 300 <= self.status < 400:
             reason = "a redirect, which is not followed with credentials"
+        throttled = self.status == 403 and b"Rate Limit Exceeded" in self.body  # Canvas's 429
+        busy = throttled or self.status >= 500 or self.status in (408, 409, 425, 429)
         return ServiceError(
             f"The LMS answered {self.status}: {reason or self.excerpt() or 'no reason given'}",
-            retryable=retryable or self.status >= 500 or self.status in (408, 409, 425, 429),
+            retryable=retryable or busy,
             status=self.status,
         )
 
@@ -87,10 +93,11 @@ class Client:
             try:
                 reply = self._send(request)
             except (OSError, HTTPError) as error:
+                guard.timed_out |= isinstance(error, requests.ReadTimeout)
                 if not guard.timed_out:
                     raise Unreachable(f"{host} could not be reached: {_cause(error)}") from None
         if guard.timed_out:
-            raise Unreachable(f"{host} timed out after {self._timeout:g} seconds.")
+            raise TimedOut(f"{host} timed out after {self._timeout:g} seconds.")
         return reply
 
     def get_public(self, url: str) -> Reply:

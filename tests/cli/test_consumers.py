@@ -61,6 +61,7 @@ def test_secret_from_standard_input(operator, saved):
         (["add", "--secret", "-"], b"s\xe9cret-in-latin-1", "not UTF-8"),
         (["add", "--secret", "-"], b"one-long-secret\nand-another", "line break"),
         (["add", "--name", "\udcff"], b"", "not valid text"),
+        (["edit", KEY, "--enable-until", "9998-12-31T23:00-05:00"], b"", "year"),
         (["rotate", KEY, "--secret", SECRET], b"", "present secret"),
         *(
             ([action, "nobody"], b"", "no consumer")
@@ -79,6 +80,7 @@ def test_mistake_is_one_line_and_changes_nothing(operator, arguments, stdin, wor
         (["--help"], 0),
         (["no.ini", "consumer", "rotate", "--help"], 0),
         (["no.ini"], 2),
+        (["no.ini", "admin-link", "--base-url", "https://tool.example/?a=1"], 2),
         (["no.ini", "consumer", "add", "--enable-from", "01/02/2030"], 2),
         (["no.ini", "consumer", "rotate", "k", "--grace-days", "nan"], 2),
     ],
@@ -103,6 +105,15 @@ def test_both_secrets_work_for_the_grace_period(operator, time_machine):
     assert refused(site.send(signed())) == "bad_signature"
     assert "retired secret" in operator.plti("log")
     assert site.consumer().signing_secret == new
+
+
+def test_rotating_again_keeps_the_secret_that_the_lms_uses(operator):
+    session = operator.site.launch()
+    lost, new = (operator.json("consumer", "rotate", KEY)["secret"] for _ in range(2))
+    assert operator.site.me(session)
+    assert refused(operator.site.send(signed(secret=lost))) == "bad_signature"
+    assert operator.site.launched()
+    assert operator.site.launched(secret=new)
 
 
 def test_leaked_secret_and_its_sessions_end_at_once(operator):

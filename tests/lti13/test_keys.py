@@ -34,7 +34,10 @@ def test_keys_outlast_a_short_outage_but_not_a_long_one(platform, stub, time_mac
     time_machine.shift(timedelta(hours=5))
     response = platform.send()
     assert (response.status_int, refused(response)) == (503, "keys_unavailable")
+    platform.send()
+    assert len(stub.received) == 3
     stub.routes["/jwks"] = platform.key_set
+    time_machine.shift(6)
     assert platform.launched()
 
 

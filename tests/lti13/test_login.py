@@ -49,6 +49,14 @@ def test_shared_issuer_needs_something_to_tell_customers_apart(platform, site):
         assert platform.login(**hint)["client_id"] == "client-2"
 
 
+@pytest.mark.parametrize("name", ["lti_deployment_id", "deployment_id"])
+def test_frames_cookie_check_keeps_the_deployment(platform, site, name):
+    site.add_consumer("other", None)
+    platform.register("other", "client-2", ["d-2"])
+    location = site.get("/lti/login", LOGIN | {name: "d-2"}, headers=FRAMED).follow().location
+    assert query_of(location)["client_id"] == "client-2"
+
+
 def test_token_is_of_no_use_in_another_browser(platform, site):
     form, thief = platform.form(), site.another()
     assert refused(thief.send(form)) == "bad_state"

@@ -16,12 +16,12 @@ NEW_IDS = {"sub": "new-user", "context": {"id": "new-course"}, "resource_link": 
 OLD_IDS = {"user_id": "user-1", "context_id": "course-1", "resource_link_id": "link-1"}
 
 
-def migrating(platform, key=KEY, secret=SECRET, nonce=None, **claim):
+def migrating(platform, key=KEY, secret=SECRET, nonce=None, others=None, **claim):
     login, expires = platform.login(), int(time.time()) + 60
     text = f"{key}&d-1&{ISSUER}&client-1&{expires}&{nonce or login['nonce']}"
     sign = base64.b64encode(hmac.digest(secret.encode(), text.encode(), "sha256")).decode()
     claim = OLD_IDS | {"oauth_consumer_key": key, "oauth_consumer_key_sign": sign} | claim
-    return platform.launched(login=login, exp=expires, lti1p1=claim, **NEW_IDS)
+    return platform.launched(login=login, exp=expires, lti1p1=claim, **NEW_IDS | (others or {}))
 
 
 def test_signature_of_the_migration_guides_example():

@@ -38,6 +38,7 @@ def register(site, stub, invitation):
 
 def test_invitation_registers_once(operator, stub, configuration):
     site, platform = operator.site, Platform(operator.site, stub)
+    operator.plti("registration", "delete", KEY, "--client-id", "client-1")
     invitation = value_of(press(operator.admin().get(PAGE), "Make an invitation"), "invitation")
     assert "Paste this page" in site.get(invitation)
     assert "org.imsglobal.lti.close" in register(site, stub, invitation)
@@ -80,6 +81,32 @@ def test_bad_configuration_is_refused_and_keeps_the_invitation(
     assert (stub.requests_to("/register"), operator.json("registration", "list")) == ([], [])
     configuration[name] = good
     assert register(operator.site, stub, invitation).status_int == 200
+
+
+def test_registering_again_keeps_deployments_and_reads_canvass(operator, stub, configuration):
+    for deployment in ("1", "2"):
+        stub.routes["/register"] = Response(
+            json={"client_id": "dynamic", "deployment_id": deployment}
+        )
+        register(operator.site, stub, operator.plti("registration", "invite", KEY).strip())
+    assert operator.json("registration", "list")[0]["deployment_ids"] == ["1", "2"]
+
+
+@pytest.mark.parametrize(("key", "words"), [(KEY, "another issuer"), ("other", "same client id")])
+def test_registration_cannot_reach_another_platforms_users_or_tokens(
+    operator, stub, configuration, key, words
+):
+    Platform(operator.site, stub).register(client_id="dynamic")
+    operator.site.add_consumer("other")
+    assert words in register(
+        operator.site, stub, operator.plti("registration", "invite", key).strip()
+    )
+    assert {each["issuer"] for each in operator.json("registration", "list")} == {ISSUER}
+
+    urls = [f"--{name}-url={stub.url}/{name}" for name in ("auth", "token", "jwks")]
+    operator.plti("registration", "add", key, "--issuer", stub.url, "--client-id", "dynamic", *urls)
+    warning = "several issuers" if key == KEY else "another platform's tokens"
+    assert warning in operator.plti("check", status=1)
 
 
 def test_registration_by_hand(operator, stub):

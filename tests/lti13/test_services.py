@@ -12,6 +12,7 @@ from pyramid_lti.testing import transaction_request
 
 from ..support.network import Stub, running
 from ..support.platform import AGS, MEMBERSHIP, NRPS, SPEC
+from ..support.signer import SECRET
 from .test_migration import NEW_IDS, migrating
 
 SCOPE = f"{SPEC}/lti-ags/scope/"
@@ -60,6 +61,50 @@ def test_score_is_posted_below_the_line_item(launch, platform, stub):
         "gradingProgress": "FullyGraded",
     }
     assert "scoreGiven" not in cleared.json
+
+
+def test_html_is_no_success(launch, stub):
+    stub.routes["/items/5/lineitem/scores"] = Response("<html>Maintenance</html>")
+    with launch() as request, pytest.raises(ServiceError, match="Maintenance") as error:
+        services.send_score(request, request.lti.grade_target, Score(1))
+    assert error.value.retryable
+
+
+def queue_during_outage(site, stub, request_context):
+    stub.routes["/items/5/lineitem/scores"] = Response(status=503)
+    with request_context as request:
+        services.queue_score(request, target := request.lti.grade_target, Score(0.2))
+    get_courier(site.registry).wait()
+    stub.routes["/items/5/lineitem/scores"] = stub.routes["/items/6/scores"] = Response(status=204)
+    stub.received.clear()
+    return target
+
+
+@pytest.mark.parametrize(
+    ("differs", "expected"), [("resource_link_id", [0.9]), ("url", [0.9, 0.2])]
+)
+def test_order_is_kept_by_column_not_by_link(launch, site, stub, differs, expected):
+    target = queue_during_outage(site, stub, launch())
+    with site.transaction() as request:
+        services.queue_score(
+            request, replace(target, **{differs: f"{stub.url}/items/6"}), Score(0.9)
+        )
+    get_courier(site.registry).wait()
+    services.deliver(site.registry, now=True)
+    assert [each.json["scoreGiven"] for each in stub.received] == expected
+
+
+def test_score_keeps_its_time_and_the_next_gets_a_later_second(launch, site, stub, time_machine):
+    target, made = queue_during_outage(site, stub, launch()), datetime.now(UTC)
+    time_machine.shift(1800)
+    services.deliver(site.registry)
+    for _ in range(2):
+        with site.transaction() as request:
+            services.queue_score(request, target, Score(1))
+        get_courier(site.registry).wait()
+    late, second, third = (datetime.fromisoformat(r.json["timestamp"]) for r in stub.received)
+    assert late <= made < second
+    assert int(second.timestamp()) < int(third.timestamp())
 
 
 def test_canvas_gets_the_submission(launch, site, stub):
@@ -197,6 +242,15 @@ def test_token_goes_to_no_other_origin(launch, stub):
         with pytest.raises(ServiceError, match="another origin"):
             list(services.iter_members(request, request.lti))
     assert other.received == []
+
+
+@pytest.mark.parametrize(("secret", "expected"), [(SECRET, "old"), ("wrong", "new")])
+def test_rosters_old_ids_count_only_after_a_verified_claim(platform, site, stub, secret, expected):
+    stub.routes["/members"] = page({"members": [{"user_id": "new", "lti11_legacy_user_id": "old"}]})
+    roster = {NRPS: {"context_memberships_url": f"{stub.url}/members"}}
+    token = migrating(platform, secret=secret, others=roster)["token"]
+    with transaction_request(site.registry, {"HTTP_AUTHORIZATION": f"Bearer {token}"}) as request:
+        assert [each.user.id for each in services.iter_members(request, request.lti)] == [expected]
 
 
 def test_after_a_move_the_application_sees_old_ids_and_the_platform_new_ones(

@@ -221,6 +221,40 @@ def test_dead_lms_holds_up_no_other_and_is_tried_once(site, stub, target):
     assert len(dead.received) == 1
 
 
+def test_direct_call_withdraws_a_waiting_score_and_is_sent_once(site, stub, target):
+    backlog(site, [(target, 0.1)])
+    with site.transaction() as request:
+        send_score(request, target, Score(0.9))
+    get_courier(site.registry).wait()
+    assert (deliver(site.registry, now=True), scores_sent(stub)) == ([], [0.9])
+
+
+def test_newer_score_waits_while_one_that_timed_out_may_still_land(
+    site, stub, target, time_machine
+):
+    stub.routes["/outcomes"] = gate = Gate()
+    queue(site, target, 0.1)
+    queue(site, target, 0.9)
+    assert len(stub.received) == 1
+    time_machine.shift(19)
+    assert [each.result for each in deliver(site.registry)] == ["sent"]
+    assert scores_sent(stub) == [0.1, 0.9]
+    gate.opened.set()
+
+
+def test_score_that_hangs_does_not_block_its_lane(site, stub, target):
+    release = threading.Event()
+    stub.routes["/outcomes"] = lambda r: (score_in(r) == 0.1 and release.wait(30), reply())[1]
+    backlog(site, [(replace(target, user_id=str(n)), n / 10) for n in (1, 2, 3)])
+    deliver(site.registry, now=True)
+    assert [each.result for each in deliver(site.registry, now=True)] == [
+        "sent",
+        "sent",
+        "retrying",
+    ]
+    release.set()
+
+
 def test_disabled_consumers_scores_wait(site, stub, target):
     site.edit_consumer(enabled=False)
     queue(site, target, 0.5)

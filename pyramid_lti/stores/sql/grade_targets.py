@@ -3,7 +3,7 @@ from sqlalchemy import select
 from zope.interface import implementer
 
 from ...interfaces import IGradeTargetStore
-from ...model.grades import GradeTarget, cell_for, cell_of
+from ...model.grades import GradeTarget, slot_for, slot_of
 from .database import SQLStore
 from .models import UserRecord
 from .statements import read, upsert, write
@@ -14,17 +14,17 @@ from .work import current_work
 @implementer(IGradeTargetStore)
 class SQLGradeTargetStore(SQLStore):
     def save(self, request: Request, target: GradeTarget) -> None:
-        cell, text = cell_of(target), target.to_json()
-        if current_work(request).known_targets.pop(cell, None) == text:
+        slot, text = slot_of(target), target.to_json()
+        if current_work(request).known_targets.pop(slot, None) == text:
             return
         user_id = UserRecord.id_for(target.consumer_key, target.user_id or "")
-        row = {"id": cell, "consumer_key": target.consumer_key, "user_id": user_id, "target": text}
+        row = {"id": slot, "consumer_key": target.consumer_key, "user_id": user_id, "target": text}
         upsert(request, grade_targets, row, "target")
 
     def get(
         self, request: Request, consumer_key: str, user_id: str, resource_link_id: str
     ) -> GradeTarget | None:
-        this = grade_targets.c.id == cell_for(consumer_key, user_id, resource_link_id)
+        this = grade_targets.c.id == slot_for(consumer_key, user_id, resource_link_id)
         text = read(request, select(grade_targets.c.target).where(this)).scalar()
         return GradeTarget.from_json(text) if text else None
 

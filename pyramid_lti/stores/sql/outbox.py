@@ -31,9 +31,12 @@ class QueuedScore:
     #: None deletes the LMS's score.
     score: Score | None
     queued: datetime
+    #: The next attempt; for a sent score, when the LMS had it.
     due: datetime
     attempts: int
     error: str | None
+    #: An attempt timed out, so until then the LMS may still be applying it.
+    in_doubt_until: datetime | None
 
     @property
     def summary(self) -> str:
@@ -55,22 +58,16 @@ def add(request: Request, target: GradeTarget, score: Score | None) -> str:
     return lane
 
 
-def has_unsent(request: Request, target: GradeTarget) -> bool:
-    unsent = select(outbox.c.id).where(outbox.c.cell == cell_of(target), outbox.c.state != "sent")
-    return read(request, unsent.limit(1)).first() is not None
-
-
 def lanes(request: Request, due_only: bool) -> list[str]:
     return list(read(request, select(outbox.c.lane).where(_waiting(due_only)).distinct()).scalars())
 
 
-def waiting(
-    request: Request, lane: str, due_only: bool, after: int, limit: int | None
-) -> list[tuple[int, str]]:
-    """Ids and cells, oldest first."""
-    query = select(outbox.c.id, outbox.c.cell).filter_by(lane=lane).order_by(outbox.c.id)
-    rows = read(request, query.where(_waiting(due_only), outbox.c.id > after).limit(limit))
-    return [(row.id, row.cell) for row in rows]
+def waiting(request: Request, lane: str, due_only: bool) -> list[tuple[int, str]]:
+    """Ids and cells. The least tried come first, so that a score that hangs blocks no other."""
+    query = select(outbox.c.id, outbox.c.cell).filter_by(lane=lane).where(_waiting(due_only))
+    return [
+        (row.id, row.cell) for row in read(request, query.order_by(outbox.c.attempts, outbox.c.id))
+    ]
 
 
 def in_cell(request: Request, cell: str) -> list[QueuedScore]:
@@ -101,6 +98,11 @@ def change(request: Request, ids: Sequence[int], **values: Any) -> None:
 def remove(request: Request, ids: Sequence[int]) -> None:
     if ids:
         write(request, outbox.delete().where(_BY_ID), [{"row_id": id} for id in ids])
+
+
+def remove_if_untouched(request: Request, row: QueuedScore) -> bool:
+    same = outbox.delete().filter_by(id=row.id, state=row.state, attempts=row.attempts)
+    return write(request, same) == 1
 
 
 def retry(request: Request, ids: Sequence[int] | None, key: str | None = None) -> int:
@@ -136,5 +138,13 @@ def _matching(state: State, key: str | None) -> list[ColumnElement[bool]]:
 def _queued(row: Any) -> QueuedScore:
     target, score = GradeTarget.from_json(row.target), row.score and score_from_json(row.score)
     return QueuedScore(
-        row.id, row.state, target, score, row.queued, row.due, row.attempts, row.error
+        row.id,
+        row.state,
+        target,
+        score,
+        row.queued,
+        row.due,
+        row.attempts,
+        row.error,
+        row.in_doubt_until,
     )

@@ -6,7 +6,7 @@ from zope.interface import implementer
 
 from ...interfaces import IProvisioner
 from ...model.clock import now
-from ...model.grades import cell_of
+from ...model.grades import slot_of
 from ...model.launch import Launch, Provisioned, User
 from ...model.records import guest_userid
 from .database import SQLStore
@@ -76,12 +76,12 @@ class SQLProvisioner(SQLStore):
 
 
 def _read_stored(request: Request, launch: Launch, ids: list[str | None]) -> dict[Table, Details]:
-    cell = cell_of(launch.grade_target) if launch.grade_target else None
-    wanted = {table.name: id for table, id in zip(_COMPARED, [*ids, cell], strict=True)}
+    slot = slot_of(launch.grade_target) if launch.grade_target else None
+    wanted = {table.name: id for table, id in zip(_COMPARED, [*ids, slot], strict=True)}
     values = iter(read(request, _STORED, wanted).one())
     stored = {table: {name: next(values) for name in names} for table, names in _COMPARED.items()}
-    if cell:
-        current_work(request).known_targets[cell] = stored[grade_targets]["target"]
+    if slot:
+        current_work(request).known_targets[slot] = stored[grade_targets]["target"]
     return stored
 
 

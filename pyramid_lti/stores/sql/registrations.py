@@ -22,15 +22,17 @@ _LEGACY_IDS = select(*legacy_ids.c["id", "legacy_id"]).where(legacy_ids.c.id.in_
 @implementer(IRegistrationStore)
 class SQLRegistrationStore(SQLStore):
     def find(
-        self, request: Request, issuer: str, client_id: str | None, deployment_id: str | None
+        self, request: Request, issuer: str | None, client_id: str | None, deployment_id: str | None
     ) -> Sequence[Registration]:
-        query = _ALL.where(registrations.c.issuer_digest == digest(issuer))
+        query = (
+            _ALL if issuer is None else _ALL.where(registrations.c.issuer_digest == digest(issuer))
+        )
         if client_id is not None:
-            query = query.where(registrations.c.client_digest == digest(issuer, client_id))
+            query = query.where(registrations.c.client_digest == digest(client_id))
         if deployment_id is not None:
             query = query.where(
                 deployments.c.registration_id == registrations.c.id,
-                deployments.c.deployment_digest == digest(issuer, deployment_id),
+                deployments.c.deployment_digest == digest(deployment_id),
             )
         return _registrations(request, query)
 
@@ -40,14 +42,15 @@ class SQLRegistrationStore(SQLStore):
 
     def save(self, request: Request, registration: Registration) -> None:
         self.delete(request, registration)
-        issuer = registration.issuer
-        client = {"client_digest": digest(issuer, registration.client_id)}
-        row = {name: getattr(registration, name) for name in _FIELDS} | client
-        row |= {"id": registration.id, "issuer_digest": digest(issuer)}
+        client = {
+            "issuer_digest": digest(registration.issuer),
+            "client_digest": digest(registration.client_id),
+        }
+        row = {name: getattr(registration, name) for name in _FIELDS} | {"id": registration.id}
         row["deployment_ids"] = json.dumps(registration.deployment_ids)
-        write(request, registrations.insert(), row)
+        write(request, registrations.insert(), row | client)
         for each in registration.deployment_ids:
-            row = {"deployment_digest": digest(issuer, each), "registration_id": registration.id}
+            row = {"deployment_digest": digest(each), "registration_id": registration.id}
             if not insert_new(request, deployments, row | client):
                 raise taken_deployment(each)
 

@@ -76,6 +76,7 @@ outbox = Table(
     _required("due", UTCDateTime),
     _required("attempts", Integer),
     Column("error", ExactText),
+    Column("in_doubt_until", UTCDateTime),
     Index("ix_lti_outbox_state", "state", "lane", "id"),
     sqlite_autoincrement=True,  # ids order the scores, so none may be used twice
 )
@@ -100,6 +101,7 @@ deployments = Table(
     "lti_deployment",
     metadata,
     Column("deployment_digest", Digest, primary_key=True),
+    Column("issuer_digest", Digest, primary_key=True),
     Column("client_digest", Digest, primary_key=True),
     _required("registration_id", Digest, index=True),
 )

@@ -20,7 +20,7 @@ class Work:
         self.transaction_manager = request.tm
         self.transaction = request.tm.get()
         self.statements = 0
-        #: Grade targets that were read along the way, by cell, so that they need no second look.
+        #: Grade targets that were read along the way, by slot, so that they need no second look.
         self.known_targets: dict[str, str | None] = {}
 
     def mark_changed(self) -> None:

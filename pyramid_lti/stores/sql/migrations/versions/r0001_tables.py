@@ -48,9 +48,12 @@ def upgrade() -> None:
     op.create_table(
         "lti_deployment",
         sa.Column("deployment_digest", sa.String(32), nullable=False),
+        sa.Column("issuer_digest", sa.String(32), nullable=False),
         sa.Column("client_digest", sa.String(32), nullable=False),
         sa.Column("registration_id", sa.String(32), nullable=False),
-        sa.PrimaryKeyConstraint("deployment_digest", "client_digest", name="pk_lti_deployment"),
+        sa.PrimaryKeyConstraint(
+            "deployment_digest", "issuer_digest", "client_digest", name="pk_lti_deployment"
+        ),
     )
     op.create_index("ix_lti_deployment_registration_id", "lti_deployment", ["registration_id"])
     op.create_table(
@@ -105,6 +108,7 @@ def upgrade() -> None:
         sa.Column("due", UTCDateTime(), nullable=False),
         sa.Column("attempts", sa.Integer(), nullable=False),
         sa.Column("error", ExactText()),
+        sa.Column("in_doubt_until", UTCDateTime()),
         sa.PrimaryKeyConstraint("id", name="pk_lti_outbox"),
         sqlite_autoincrement=True,
     )
