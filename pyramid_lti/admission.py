@@ -1,11 +1,18 @@
 """The rest of step 2, which is the same for every LTI version."""
 
+from datetime import timedelta
+
 from pyramid.request import Request
 
 from .interfaces import IConsumerStore, INonceChecker
 from .model.errors import refusal
 from .model.launch import Launch, SignedMessage
 from .model.report import from_other_lms, wrong_guid
+from .security import sessions
+
+#: A claim may wait for a lock, and another worker's clock may be behind.
+_NONCE_SLACK = timedelta(minutes=2)
+_CLAIMED = "pyramid_lti.claimed"
 
 
 def admit(request: Request, message: SignedMessage) -> Launch:
@@ -24,8 +31,17 @@ def admit(request: Request, message: SignedMessage) -> Launch:
     if from_other_lms(consumer, launch):
         raise wrong_guid(launch)
 
-    nonces = request.registry.getUtility(INonceChecker)
-    if not nonces.claim(request, consumer.key, message.nonce, message.expires):
+    if not _is_new(request, message):
         raise refusal("replayed", "The nonce was used before: this message was sent twice.")
     request.registry.getUtility(IConsumerStore).record_launch(request, launch)
     return launch
+
+
+def _is_new(request: Request, message: SignedMessage) -> bool:
+    launch, nonces = message.launch, request.registry.getUtility(INonceChecker)
+    if nonces.claim(request, launch.consumer.key, message.nonce, message.expires + _NONCE_SLACK):
+        request.environ[_CLAIMED] = launch.envelope.message_id
+        return True
+    # pyramid_retry runs a launch again, and a checker outside the transaction still has its claim.
+    retried = request.environ.get(_CLAIMED) == launch.envelope.message_id
+    return retried and not sessions.was_started(request, launch)

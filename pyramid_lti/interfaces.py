@@ -67,8 +67,8 @@ class INonceChecker(Interface):
     def claim(request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
         """True for one caller alone, among all workers, until `expires`.
 
-        Give the claim up if `request.tm` aborts, or a launch that pyramid_retry runs again
-        is refused as a replay of itself.
+        Best give the claim up if `request.tm` aborts, so that a user can send a launch again
+        after an outage.
         """
 
 
@@ -87,7 +87,10 @@ class IProvisioner(Interface):
 
 class IRedirectResolver(Interface):
     def resolve(request: Request, launch: Launch, provisioned: Provisioned) -> str:
-        """The URL or path of the first page. The launch's handle is added afterwards."""
+        """The URL or path of the first page. The launch's handle is added afterwards.
+
+        Raise `LaunchError` for a `launch.message_type` that the application has no page for.
+        """
 
 
 class ISessionStore(Interface):

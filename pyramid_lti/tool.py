@@ -15,11 +15,10 @@ from .interfaces import (
     ITool,
 )
 from .model.launch import Launch, Provisioned
-from .policies.redirects import no_content_destination
-from .policies.rules import get_rules
 from .security import sessions
 from .security.landing import land
 from .security.session import Session
+from .stores.sql.provisioner import with_first_launch
 from .web.form import read_form
 
 
@@ -40,14 +39,14 @@ class Tool:
 
     def check_parameters(self, request: Request, launch: Launch) -> None:
         """Step 3: is all there that the application needs?"""
-        if not get_rules(request.registry).takes(launch.message_type):
-            raise no_content_destination()
         request.registry.getUtility(IParameterConstraints).check(request, launch)
 
     def provision(self, request: Request, launch: Launch) -> Provisioned:
         """Step 4: create or update the user, the course and the link..."""
         registry = request.registry
-        provisioned: Provisioned = registry.getUtility(IProvisioner).provision(request, launch)
+        sessions.cancel_own_login(request)
+        answer = registry.getUtility(IProvisioner).provision(request, launch)
+        provisioned = with_first_launch(request, launch, answer)
         if launch.grade_target and launch.user and launch.resource_link:
             registry.getUtility(IGradeTargetStore).save(request, launch.grade_target)
         if provisioned.new_user:

@@ -2,19 +2,21 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from urllib.parse import urlsplit
 
 import pytest
 from pyramid.httpexceptions import HTTPFound
 from pyramid.response import Response
+from pyramid.session import SignedCookieSessionFactory
 from sqlalchemy import select
 from sqlalchemy.exc import DBAPIError, InvalidRequestError
 
 import pyramid_lti
-from pyramid_lti import LaunchError, SQLProvisioner, Tool
+from pyramid_lti import LaunchError, Provisioned, SQLProvisioner, Tool
 from pyramid_lti.stores.sql import UserRecord, get_dbsession
 
 from .support import starter
-from .support.app import accepted, refused, sent_back
+from .support.app import accepted, add_page, refused, sent_back
 from .support.signer import KEY, RETURN_URL, changed, signed
 
 DAY = timedelta(days=1)
@@ -188,6 +190,25 @@ def test_events_tell_what_happened(make_site):
         *("LaunchAccepted", "LaunchRejected"),
     ]
     assert (seen[-1].error.code, seen[-1].launch) == ("bad_signature", None)
+
+
+@pytest.mark.parametrize(("says", "first"), [({}, "/marks"), ({"first_launch": False}, "/")])
+def test_first_launch_is_worked_out_for_a_provisioner_that_does_not_say(make_site, says, first):
+    class Accounts:
+        def provision(self, request, launch):
+            request.session["account"] = "7"
+            return Provisioned("7", **says)
+
+    def configure(config):
+        config.set_lti_provisioner(Accounts())
+        config.add_lti_redirect("marks", first_launch=True)
+        config.set_session_factory(SignedCookieSessionFactory("secret"))
+        add_page(config, "account", lambda request: request.session.get("account"))
+
+    site = make_site(configure=configure)
+    assert [urlsplit(site.launch()).path for _ in range(2)] == [first, "/"]
+    assert site.get("/account").json == "7"  # what it wrote outlives the old session's end
+    assert Provisioned("7").first_launch is False
 
 
 def test_subclass_replaces_one_step(make_site):

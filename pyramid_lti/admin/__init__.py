@@ -31,6 +31,7 @@ def includeme(config: Configurator) -> None:
     config.include("pyramid_lti")
     add_first_route(config, ADMIN_LOGIN_ROUTE, "/lti/admin/login")
     add_open_view(config, access.sign_in, ADMIN_LOGIN_ROUTE, request_method="GET")
+    # With the application's root, whose ACL may grant lti.admin.
     for name, path, view, methods in _PAGES:
-        add_first_route(config, f"lti.admin.{name}", f"/lti/admin{path}")
+        add_first_route(config, f"lti.admin.{name}", f"/lti/admin{path}", factory=None)
         add_open_view(config, access.guarded(view), f"lti.admin.{name}", request_method=methods)

@@ -10,7 +10,7 @@ from pyramid.response import Response
 from sqlalchemy.exc import IntegrityError
 
 from ..operations.errors import OperatorError
-from ..security import sessions
+from ..security.current import set_current
 from ..security.policy import ADMIN_PERMISSION, LTISecurityPolicy
 from ..stores.sql import passes
 from ..web.cookies import read_cookie
@@ -71,7 +71,7 @@ def _has_link_session(request: Request) -> bool:
 def _has_permission(request: Request) -> bool:
     """Asked as if the browser had no LTI session, so that no ACL can let one in."""
     policy = request.registry.queryUtility(ISecurityPolicy)
-    already_seen = sessions.set_current(request, None)
+    already_seen = set_current(request, None)
     # A policy of the application's may have cached what it saw.
     if policy is None or (already_seen and not isinstance(policy, LTISecurityPolicy)):
         return False

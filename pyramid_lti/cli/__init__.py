@@ -13,7 +13,7 @@ from pyramid.paster import get_app
 from pyramid.registry import Registry
 from sqlalchemy.exc import SQLAlchemyError
 
-from ..config.defaults import start_up_checks
+from ..config.start_up import prepares_database
 from ..model.errors import LaunchError, ServiceError
 from ..model.text import one_line
 from ..operations.errors import OperatorError
@@ -68,7 +68,7 @@ def _check_text(values: Iterable[object]) -> None:
 
 
 def _load(config_uri: str) -> Registry:
-    checks = start_up_checks.set(False)
+    checks = prepares_database.set(False)
     try:
         app = get_app(config_uri)
     except Exception as error:
@@ -78,7 +78,7 @@ def _load(config_uri: str) -> Registry:
             f"Cannot load {config_uri}: {type(cause).__name__}: {summary}"
         ) from error
     finally:
-        start_up_checks.reset(checks)
+        prepares_database.reset(checks)
     # Behind middleware, the application has no `registry` to ask.
     registry = getattr(app, "registry", None) or global_registries.last
     if registry is None or SETTINGS_KEY not in registry:

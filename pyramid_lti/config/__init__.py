@@ -1,10 +1,11 @@
 """The one place that wires the parts together."""
 
 from pyramid.config import PHASE0_CONFIG, Configurator
+from pyramid.events import ApplicationCreated
 
 from ..security import request as request_api
 from ..web.state import SETTINGS_KEY
-from . import defaults, directives, routes, rules
+from . import defaults, directives, routes, rules, start_up
 from .settings import read_settings
 
 
@@ -25,6 +26,7 @@ def includeme(config: Configurator) -> None:
         config.registry[SETTINGS_KEY] = settings = read_settings(config.get_settings())
         routes.add_to(config, settings)
         defaults.add_to(config, settings)
+        config.add_subscriber(start_up.check, ApplicationCreated)
 
     # Deferred, so that settings which are added after the include count too.
     config.action(None, configure, order=PHASE0_CONFIG)

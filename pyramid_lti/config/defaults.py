@@ -1,7 +1,5 @@
 """The policies that fill whatever the application has left empty."""
 
-import logging
-from contextvars import ContextVar
 from typing import Any
 
 from pyramid.config import PHASE2_CONFIG, Configurator
@@ -9,7 +7,6 @@ from pyramid.csrf import LegacySessionCSRFStoragePolicy
 from pyramid.events import ApplicationCreated
 from pyramid.interfaces import ICSRFStoragePolicy, ISecurityPolicy, ISessionFactory
 from pyramid.registry import Registry
-from sqlalchemy.exc import OperationalError
 
 from .. import interfaces
 from ..events import LaunchAccepted
@@ -19,16 +16,10 @@ from ..policies.redirects import RuleRedirects
 from ..security.csrf import LTICSRFStoragePolicy
 from ..security.policy import LTISecurityPolicy
 from ..stores import memory, sql
-from ..stores.sql.database import SQLStore, describe_failure, get_database
+from ..stores.sql.database import SQLStore, get_database
 from ..stores.sql.housekeeping import sweep
 from ..tool import Tool
-from ..web.state import get_settings
 from .directives import POLICIES
-
-log = logging.getLogger("pyramid_lti")
-
-#: `plti` turns this off: it has to load an application in order to migrate or check it.
-start_up_checks: ContextVar[bool] = ContextVar("start_up_checks", default=True)
 
 
 def add_to(config: Configurator, settings: Settings) -> None:
@@ -38,7 +29,7 @@ def add_to(config: Configurator, settings: Settings) -> None:
         None, _fill, (registry, ISecurityPolicy, LTISecurityPolicy()), order=PHASE2_CONFIG + 1
     )
     config.action(None, _fill_policies, (registry, settings), order=1)
-    config.add_subscriber(_start, ApplicationCreated)
+    config.add_subscriber(_fill_the_rest, ApplicationCreated)
     config.add_subscriber(sweep, LaunchAccepted)
 
 
@@ -62,7 +53,7 @@ def _fill_policies(registry: Registry, settings: Settings) -> None:
     _fill(registry, interfaces.ISessionStore, sql.SQLSessionStore())
 
 
-def _start(event: ApplicationCreated) -> None:
+def _fill_the_rest(event: ApplicationCreated) -> None:
     """What depends on the final set of policies, after any number of commits."""
     registry, database = event.app.registry, get_database(event.app.registry)
     in_use = [registry.queryUtility(interface) for interface in POLICIES.values()]
@@ -82,15 +73,3 @@ def _start(event: ApplicationCreated) -> None:
         ISessionFactory
     ):
         registry.registerUtility(LTICSRFStoragePolicy(), ICSRFStoragePolicy)
-    if database.required and start_up_checks.get():
-        _check_database(registry)
-
-
-def _check_database(registry: Registry) -> None:
-    try:
-        get_database(registry).prepare()
-    except OperationalError as error:
-        log.error("Launches are refused for now. %s", describe_failure(error))
-    stores_secrets = isinstance(registry.getUtility(interfaces.IConsumerStore), SQLStore)
-    if stores_secrets and not get_settings(registry).secret_keys:
-        log.warning("lti.secret_keys is not set, so secrets are stored unencrypted.")

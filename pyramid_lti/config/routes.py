@@ -8,6 +8,7 @@ from pyramid.events import NewResponse
 from pyramid.interfaces import IExceptionResponse, IRoutesMapper
 from pyramid.request import Request
 from pyramid.security import NO_PERMISSION_REQUIRED
+from pyramid.traversal import DefaultRootFactory
 from pyramid.tweens import EXCVIEW
 from sqlalchemy import exc
 
@@ -24,6 +25,10 @@ from ..web.urls import (
     LOGIN_ROUTE,
     REGISTER_ROUTE,
 )
+
+#: The application's root factory may need the session that a launch is yet to start.
+OWN_ROOT = {"factory": DefaultRootFactory}
+TWEENS = ("pyramid_tm.tm_tween_factory", "pyramid_lti.views.refusals.refusal_tween")
 
 
 class _WhenPredicate:
@@ -44,7 +49,7 @@ def add_to(config: Configurator, settings: Settings) -> None:
     add_first_route(config, LAUNCH_ROUTE, settings.launch_path, request_method="POST")
     add_open_view(config, launch_view, LAUNCH_ROUTE)
     if settings.launch_path not in ("/", settings.landing):
-        config.add_route("lti.not_post", settings.launch_path)
+        config.add_route("lti.not_post", settings.launch_path, **OWN_ROOT)
         add_open_view(config, launch_view, "lti.not_post")
 
     add_first_route(config, CONTINUE_ROUTE, "/lti/continue")
@@ -81,12 +86,12 @@ def add_first_route(config: Configurator, name: str, pattern: str, **options: An
         routes = config.registry.getUtility(IRoutesMapper).get_routes()
         routes.sort(key=lambda route: route.name != name)
 
-    config.add_route(name, pattern, **options)
+    config.add_route(name, pattern, **OWN_ROOT | options)
     config.action(None, move_to_front, order=1)
 
 
 def _add_error_pages(config: Configurator) -> None:
-    config.add_tween("pyramid_lti.views.refusals.refusal_tween", under=EXCVIEW)
+    config.add_tween(TWEENS[1], under=EXCVIEW)
     config.add_view_predicate("lti_when", _WhenPredicate)
     config.add_exception_view(errors.refusal_page, BaseLaunchError)
     config.add_exception_view(

@@ -13,7 +13,7 @@ from ..model.roles import Role, as_role, as_roles
 from ..policies.rules import Constraint, Redirect, get_rules
 from ..security.policy import ADMIN_PERMISSION
 from ..views.launch import launch_view
-from .routes import add_open_view
+from .routes import OWN_ROOT, add_open_view
 
 
 def add_to(config: Configurator) -> None:
@@ -91,7 +91,7 @@ def add_lti_redirect(
 
 def add_lti_launch_route(config: Configurator, name: str, pattern: str) -> None:
     """Take launches at this route too. Its placeholders can fill those of a redirect."""
-    config.add_route(name, pattern)
+    config.add_route(name, pattern, **OWN_ROOT)
     add_open_view(config, launch_view, name)
     _add_rule(config, "lti launch routes", name, name, get_rules(config.registry).launch_routes.add)
 

@@ -15,7 +15,7 @@ from .quirks import form_size, url_readings
 from .signature import Signable, normal_url
 
 _LARGEST_FORM = 20_000
-_MOST_READINGS = 4
+_MOST_READINGS = 6
 _CUT_LENGTHS = range(8, 257)
 _PADDINGS = [("", " "), (" ", ""), (" ", " "), ("", "\n"), ("", "\r\n"), ("", "\t"), ("", "\xa0")]
 

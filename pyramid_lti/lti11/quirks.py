@@ -20,7 +20,7 @@ _LARGEST_MIXED_FORM = 50_000
 
 
 def field_readings(form: Form) -> Iterator[Pairs]:
-    """At most 16 lists of fields; at most 4 for a large form."""
+    """At most 18 lists of fields; at most 6 for a large form."""
     yield from _line_break_readings(form.query, form.body)
     # Canvas copies the query into the body and signs it once.
     copied = {(name, _with_lf(value)) for name, value in form.body}
@@ -38,6 +38,7 @@ def _line_break_readings(query: Pairs, body: Pairs) -> Iterator[Pairs]:
     multiline = sum(len(each) > 1 for each in spellings)
     if multiline:
         yield query + [(name, _with_lf(value)) for name, value in body]
+        yield query + [(name, value.replace("\r\n", "\r")) for name, value in body]
     # Text that was typed into the LMS has CRLF, and text that was imported has LF.
     if 1 < multiline <= _MOST_MIXED_FIELDS and form_size(query + body) <= _LARGEST_MIXED_FORM:
         for mixed in list(product(*map(sorted, spellings)))[1:-1]:

@@ -107,6 +107,8 @@ def as_saved(consumer: Consumer, stored: Consumer | None) -> Consumer:
     if consumer.created not in (None, stored.created):
         raise taken_key(consumer.key)
     kept: dict[str, Any] = {n: getattr(consumer, n) or getattr(stored, n) for n in _LEARNED}
+    if consumer.created is None:  # not read from the store, so no GUID does not mean "reset it"
+        kept["consumer_guid"] = consumer.consumer_guid or stored.consumer_guid
     # Sessions must neither wake up when access comes back, nor outlive a revoked secret.
     revoked = (
         stored.secret and consumer.secret and stored.signing_secret not in consumer.valid_secrets

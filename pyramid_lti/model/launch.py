@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
 from .consumer import Consumer
 from .grades import GradeTarget
@@ -102,14 +102,21 @@ class SignedMessage:
     expires: datetime
 
 
+class _Unsaid:
+    """False, unless the plugin knows better."""
+
+    def __repr__(self) -> str:
+        return "False"
+
+
 @dataclass(frozen=True)
 class Provisioned:
     """A provisioner's answer: whose session this is, and what was new."""
 
     userid: str
     new_user: bool = False
-    #: This is the first launch, by anyone, of the resource link.
-    first_launch: bool = False
+    #: This is the first launch, by anyone, of the resource link. Left out, the plugin works it out.
+    first_launch: bool = cast(bool, _Unsaid())
     principals: Sequence[str] = ()
 
     def __post_init__(self) -> None:
@@ -118,6 +125,12 @@ class Provisioned:
         if isinstance(self.principals, str):
             raise TypeError("principals must be a sequence of str, not one str")
         object.__setattr__(self, "principals", tuple(self.principals))
+        if isinstance(self.first_launch, _Unsaid):
+            vars(self).update(first_launch=False, _first_launch_unsaid=True)
+
+
+def says_first_launch(provisioned: Provisioned) -> bool:
+    return "_first_launch_unsaid" not in vars(provisioned)
 
 
 @dataclass(frozen=True)
@@ -173,17 +186,25 @@ def read_user(params: Params) -> User | None:
     family = params.text("lis_person_name_family")
     full = params.text("lis_person_name_full")
     if full and not (given or family):
-        given, *rest = full.rsplit(None, 1)
-        family = rest[0] if rest else None
+        given, family = split_name(full)
     return User(
         id=user_id,
         given_name=given,
         family_name=family,
-        full_name=full or " ".join(filter(None, [given, family])) or None,
+        full_name=full or join_name(given, family),
         email=params.text("lis_person_contact_email_primary"),
         sourcedid=params.id("lis_person_sourcedid"),
         image=web_url(params.get("user_image")),
     )
+
+
+def split_name(full: str | None) -> tuple[str | None, str | None]:
+    given, family, *_ = [*(full or "").rsplit(None, 1), None, None]
+    return given, family
+
+
+def join_name(given: str | None, family: str | None) -> str | None:
+    return " ".join(filter(None, [given, family])) or None
 
 
 def _read_context(params: Params) -> Context | None:

@@ -7,7 +7,7 @@ from typing import Literal
 from urllib.parse import urlsplit
 
 from pyramid.exceptions import ConfigurationError
-from pyramid.interfaces import IRoutesMapper, ISecurityPolicy, ITweens
+from pyramid.interfaces import IRoutesMapper, ISecurityPolicy
 from pyramid.registry import Registry
 from pyramid.request import Request
 from pyramid.settings import asbool
@@ -82,10 +82,6 @@ def _check_application(registry: Registry) -> Iterator[Finding]:
         )
     if any(name.startswith("debugtoolbar") for name in _route_names(registry)):
         yield Finding("unsafe", "pyramid_debugtoolbar is on. It shows tokens and runs code.")
-    if explicit := [name for name, _ in registry.getUtility(ITweens).explicit]:
-        for tween in ("pyramid_tm.tm_tween_factory", "pyramid_lti.views.refusals.refusal_tween"):
-            if tween not in explicit:
-                yield Finding("broken", f"pyramid.tweens lacks {tween}.")
     if asbool(registry.settings.get("tm.annotate_user")):
         yield Finding("note", "tm.annotate_user is on, so every request looks its session up.")
     for utility in registry.registeredUtilities():

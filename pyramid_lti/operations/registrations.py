@@ -8,7 +8,6 @@ from ..lti13.signing import published_keys
 from ..model.registration import Registration
 from ..model.text import web_url
 from ..stores.sql import passes
-from ..stores.sql.database import SQLStore, get_database
 from ..web.urls import REGISTER_ROUTE, public_route_url
 from .errors import Invalid, NotFound
 
@@ -18,8 +17,6 @@ URL_FIELDS = ("auth_url", "token_url", "jwks_url")
 
 def registrations_of(request: Request, key: str) -> Sequence[Registration]:
     store: IRegistrationStore = request.registry.getUtility(IRegistrationStore)
-    if isinstance(store, SQLStore) and not get_database(request.registry).in_use:
-        return []
     return store.for_consumer(request, key)
 
 

@@ -10,7 +10,7 @@ _SELECTING = (*_PICKERS, "editor_button", "homework_submission", "migration_sele
 
 def canvas_placements(registry: Registry) -> dict[str, MessageType]:
     """Where Canvas offers the tool, and which message each place sends."""
-    selects = get_rules(registry).takes(MessageType.CONTENT_SELECTION)
+    selects = any(r.message_type != MessageType.LAUNCH for r in get_rules(registry).redirects)
     names = get_settings(registry).tool_placements or ("course_navigation", *_PICKERS)
     return {
         name: MessageType.CONTENT_SELECTION

@@ -1,3 +1,4 @@
+import re
 from urllib.parse import unquote
 
 from pyramid.interfaces import IRoutesMapper
@@ -5,11 +6,11 @@ from pyramid.request import Request
 from zope.interface import implementer
 
 from ..interfaces import IRedirectResolver
-from ..model.errors import LaunchError, refusal
+from ..model.errors import refusal
 from ..model.launch import Launch, MessageType, Provisioned
 from ..model.text import web_url
 from ..web.state import get_settings
-from ..web.urls import base_url, path_below, public_route_url
+from ..web.urls import base_url, path_below
 from .rules import get_rules
 
 
@@ -24,7 +25,8 @@ class RuleRedirects:
             ):
                 return url
         if launch.message_type != MessageType.LAUNCH:
-            raise no_content_destination()
+            detail = "No add_lti_redirect rule with message_type=CONTENT_SELECTION matches."
+            raise refusal("content_selection_unsupported", detail)
         landing = get_settings(request.registry).landing
         return web_url(landing) or base_url(request) + landing
 
@@ -43,23 +45,17 @@ def match_launch_route(request: Request, url: str | None) -> None:
             return
 
 
-def no_content_destination() -> LaunchError:
-    return refusal(
-        "content_selection_unsupported",
-        "No add_lti_redirect rule with message_type=MessageType.CONTENT_SELECTION matches.",
-    )
-
-
 def _url(request: Request, route_name: str, launch: Launch) -> str | None:
     """None if the launch has no fitting value for one of the route's placeholders."""
-    route = request.registry.getUtility(IRoutesMapper).get_route(route_name)
-    # The launch URL's path is signed, as the custom parameters are.
-    offered = {**launch.custom, **(request.matchdict or {})}
+    pattern = request.registry.getUtility(IRoutesMapper).get_route(route_name).pattern
+    values: dict[str, object] = dict.fromkeys(re.findall(r"\*(\w+)$", pattern), ())
+    for name in re.findall(r"[{*](\w+)", pattern):
+        if name in (request.matchdict or ()):  # the launch URL's path is signed too
+            values[name] = request.matchdict[name]
+        # A slash or dots could lead to another route.
+        elif (text := launch.custom.get(name, "")).strip(".") and "/" not in text:
+            values[name] = text
     try:
-        path = unquote(route.generate(offered))
+        return str(request.route_url(route_name, **values))
     except KeyError:
         return None
-    # A value with a slash or dots must not lead to another route.
-    if (values := route.match(path)) is None or {".", ".."} & set(path.split("/")):
-        return None
-    return public_route_url(request, route_name, **{name: offered[name] for name in values})

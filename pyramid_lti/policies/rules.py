@@ -51,12 +51,6 @@ class Rules:
     grants: dict[str, set[str]] = field(default_factory=dict)
     launch_routes: set[str] = field(default_factory=set)
 
-    def takes(self, message_type: MessageType) -> bool:
-        """A content selection needs a page that was made for it."""
-        return message_type == MessageType.LAUNCH or any(
-            rule.message_type == message_type for rule in self.redirects
-        )
-
 
 @per_application
 def get_rules(registry: Registry) -> Rules:

@@ -4,12 +4,12 @@ from pyramid.events import NewResponse
 from pyramid.request import Request
 from pyramid.response import Response
 
-from ..web.cookies import Headers, frame_cookie, read_frame_cookie
+from ..web.cookies import Headers, drop_unreadable_cookies, frame_cookie, read_frame_cookie
 from ..web.form import query_value
 from ..web.state import get_settings, per_request
 from ..web.urls import is_own_url
 from .session import Session
-from .tokens import Token
+from .tokens import Bearer, Credential, Token
 
 HANDLE = "lti_launch"
 TOKEN = "lti_session"
@@ -20,21 +20,28 @@ def uses_cookie(request: Request) -> bool:
 
 
 @per_request
-def presented_token(request: Request) -> Token | None:
+def presented_token(request: Request) -> Credential | None:
+    drop_unreadable_cookies(request)
     scheme, _, bearer = request.headers.get("Authorization", "").partition(" ")
-    if scheme.lower() == "bearer" and (token := Token.parse(bearer.strip())):
+    if scheme.lower() == "bearer" and (token := _parse(bearer.strip())):
         return token
     if uses_cookie(request):
         return Token.parse(read_frame_cookie(request, TOKEN))
-    return Token.parse(query_value(request.query_string, TOKEN))
+    return _parse(query_value(request.query_string, TOKEN))
 
 
-def requested_handle(request: Request) -> str | None:
+def _parse(text: str | None) -> Credential | None:
+    return Bearer.parse(text) or Token.parse(text)
+
+
+def requested_handle(request: Request, token: Credential) -> str:
     if handle := query_value(request.query_string, HANDLE):
         return handle
+    if isinstance(token, Bearer):
+        return token.launch
     referer = request.headers.get("Referer", "")
     handle = query_value(referer.partition("?")[2], HANDLE)
-    return handle if handle and is_own_url(request, referer) else None
+    return handle if handle and is_own_url(request, referer) else token.handle
 
 
 def url_values(request: Request, session: Session) -> dict[str, str]:

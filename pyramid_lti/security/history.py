@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..model.records import SessionEntry
-from .tokens import Token
+from .tokens import Credential, Token
 
 #: How long a cookie outlives its successor, so that iframes which launch together all load.
 GRACE_SECONDS = 10
@@ -27,7 +27,14 @@ class Event:
     #: The hash of the cookie that this launch's cookie took the place of.
     replaces: str | None = None
     course: str | None = None
-    roles: str | None = None
+    course_roles: Sequence[str] = ()
+    wider_roles: Sequence[str] = ()
+
+    def outdates(self, earlier: "Event") -> bool:
+        """Whether this launch shows that the earlier one holds roles which the user has not."""
+        withdrawn = set(earlier.wider_roles) - set(self.wider_roles)
+        changed = bool(withdrawn) or self.course_roles != earlier.course_roles
+        return self.course == earlier.course and changed
 
     def encode(self, launch: str = "") -> str:
         """Two lines, so that only the launch that is wanted needs parsing."""
@@ -41,14 +48,14 @@ class History:
         self._max_age = max_age
         self._now = time.time()
 
-    def proves(self, token: Token) -> bool:
+    def proves(self, token: Credential) -> bool:
         wanted = token.hash
         replaced = [event.time for event in self._events if event.replaces == wanted]
-        if replaced and self._now > min(replaced) + GRACE_SECONDS:
+        if replaced and isinstance(token, Token) and self._now > min(replaced) + GRACE_SECONDS:
             return False
         return any(e.token_hash == wanted and self._is_open(i) for i, e in enumerate(self._events))
 
-    def was_replaced(self, token: Token) -> bool:
+    def was_replaced(self, token: Credential) -> bool:
         return any(event.replaces == token.hash for event in self._events)
 
     def issued(self, ticket: Token) -> bool:
@@ -75,8 +82,4 @@ class History:
         )
 
     def _roles_hold(self, index: int) -> bool:
-        event = self._events[index]
-        return not any(
-            later.course == event.course and later.roles != event.roles
-            for later in self._events[index + 1 :]
-        )
+        return not any(later.outdates(self._events[index]) for later in self._events[index + 1 :])

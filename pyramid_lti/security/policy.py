@@ -10,13 +10,15 @@ from ..model.launch import LTIIdentity
 from ..policies.rules import get_rules
 from ..web.cookies import Headers
 from . import sessions
+from .carrier import presented_token
+from .current import current_session
 
 ADMIN_PERMISSION = "lti.admin"
 
 
 def get_identity(request: Request) -> LTIIdentity | None:
     """The identity of this request's LTI session, whatever security policy is installed."""
-    session = sessions.current_session(request)
+    session = current_session(request)
     return session.identity if session else None
 
 
@@ -57,7 +59,7 @@ class LTISecurityPolicy:
         if self.fallback is None:
             return []  # only a launch starts an LTI session
         # An LTI session would hide the login that is being made.
-        ended = sessions.end(request) if get_identity(request) else []
+        ended = sessions.end(request) if presented_token(request) else []
         return [*ended, *self.fallback.remember(request, userid, **options)]
 
     def forget(self, request: Request, **options: Any) -> Headers:

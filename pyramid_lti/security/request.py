@@ -11,7 +11,7 @@ from ..model.roles import Role, as_roles
 from ..model.text import with_query, without_origin
 from ..web.urls import public_route_url
 from .carrier import url_values
-from .sessions import current_session
+from .current import current_session
 
 
 def lti(request: Request) -> Launch | None:
@@ -21,7 +21,7 @@ def lti(request: Request) -> Launch | None:
 
 def lti_token(request: Request) -> str | None:
     session = current_session(request)
-    return session.token.text if session else None
+    return session.bearer.text if session else None
 
 
 def lti_url(request: Request, route_name: str, /, *elements: Any, **values: Any) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from pyramid.request import Request
@@ -12,7 +12,9 @@ from ..model.grades import GradeTarget
 from ..model.launch import Envelope, Launch, LTIIdentity, Provisioned, build_launch
 from ..model.params import Params
 from .principals import principals_of
-from .tokens import Token
+from .tokens import Bearer, Credential, Token
+
+_PROVISIONED = [each.name for each in fields(Provisioned)]
 
 
 @dataclass(frozen=True)
@@ -20,14 +22,19 @@ class Session:
     launch: Launch
     provisioned: Provisioned
     #: The browser's credential, which may be from a later launch of the same user.
-    token: Token
+    token: Credential
     csrf_token: str = field(default_factory=lambda: secrets.token_urlsafe(24), repr=False)
+    bearer_key: str = field(default_factory=lambda: secrets.token_urlsafe(24), repr=False)
     #: Only in the request that starts a session inside a frame.
     ticket: Token | None = None
 
     @property
     def handle(self) -> str:
         return self.launch.envelope.message_id
+
+    @property
+    def bearer(self) -> Bearer:
+        return Bearer.derive(self.token, self.handle, self.bearer_key)
 
     @cached_property
     def identity(self) -> LTIIdentity:
@@ -45,16 +52,19 @@ def freeze(session: Session) -> str:
             "claims": dict(launch.claims),
             "envelope": vars(launch.envelope),
             "grade_target": launch.grade_target and launch.grade_target.to_json(),
-            "provisioned": vars(session.provisioned),
+            "provisioned": {name: getattr(session.provisioned, name) for name in _PROVISIONED},
             "csrf_token": session.csrf_token,
+            "bearer_key": session.bearer_key,
         },
         separators=(",", ":"),
     )
 
 
-def thaw(request: Request, text: str, token: Token) -> Session | None:
+def thaw(request: Request, text: str, token: Credential) -> Session | None:
     """None if the consumer has lost its access since the launch."""
     stored = json.loads(text)
+    if isinstance(token, Bearer) and not token.is_sealed_by(stored["bearer_key"]):
+        return None
     consumer = request.registry.getUtility(IConsumerStore).get(request, stored["consumer"])
     if not consumer or consumer.status != "active" or consumer.session_epoch != stored["epoch"]:
         return None
@@ -65,4 +75,5 @@ def thaw(request: Request, text: str, token: Token) -> Session | None:
         stored["grade_target"] and GradeTarget.from_json(stored["grade_target"]),
         stored["claims"],
     )
-    return Session(launch, Provisioned(**stored["provisioned"]), token, stored["csrf_token"])
+    provisioned = Provisioned(**stored["provisioned"])
+    return Session(launch, provisioned, token, stored["csrf_token"], stored["bearer_key"])

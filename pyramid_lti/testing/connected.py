@@ -9,15 +9,13 @@ import requests
 from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
-from ..model.text import origin
 from ..services.courier import get_courier
 from ..web.state import get_settings
-from ..web.transactions import transaction_request
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, base_url
 from .lms import PracticeLMS, pages
 from .lms.course import FIRST_ACTIVITY, PEOPLE
 from .lms.server import LoopbackServer
-from .login import ensure_consumer, registry_of
+from .login import ensure_consumer, registry_of, tool_request
 
 
 class ConnectedLMS:
@@ -25,23 +23,27 @@ class ConnectedLMS:
 
     def __init__(self, testapp: Any, url: str, version: str) -> None:
         self._testapp, self._registry, self._version = testapp, registry_of(testapp), version
-        with transaction_request(self._registry, testapp.extra_environ) as request:
+        with tool_request(testapp) as request:
             consumer = ensure_consumer(request, "practice-lms")
-            self._base, path = base_url(request), request.route_path(LAUNCH_ROUTE)
+            base, path = base_url(request), request.route_url(LAUNCH_ROUTE, _app_url="")
             secret = consumer.secret or ""
-            self._app = PracticeLMS(url, self._base, consumer.key, secret, launch_path=path)
+            self._app = PracticeLMS(url, base, consumer.key, secret, launch_path=path)
             if version == "1.3":
                 self._registry.getUtility(IRegistrationStore).save(request, self._app.registration)
-            jwks = Request.blank(request.route_path(JWKS_ROUTE), dict(testapp.extra_environ))
+            jwks = Request.blank(
+                request.route_url(JWKS_ROUTE, _app_url=""), dict(testapp.extra_environ)
+            )
         self._course = self._app._course
         self._course.tool_keys = lambda: jwks.copy().get_response(testapp.app).json
 
     def launch(self, person: str = "learner", activity: str = FIRST_ACTIVITY) -> Any:
         """Returns the tool's redirect to its first page."""
         choice = {"person": person, "activity": activity, "version": self._version}
-        response = self._post(*pages.first_form(self._course, choice))
+        response = self._testapp.post(*pages.first_form(self._course, choice))
         if self._version == "1.3":
-            response = self._post(*pages.token_form(self._course, Request.blank(response.location)))
+            response = self._testapp.post(
+                *pages.token_form(self._course, Request.blank(response.location))
+            )
         return response
 
     def pick(self) -> Any:
@@ -61,9 +63,6 @@ class ConnectedLMS:
 
     def set_grade_service(self, *, down: bool) -> None:
         self._course.grades_down = down
-
-    def _post(self, url: str, fields: dict[str, str]) -> Any:
-        return self._testapp.post(origin(url) + url.removeprefix(self._base), fields)
 
 
 @contextmanager

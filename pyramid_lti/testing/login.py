@@ -1,7 +1,9 @@
 """Logging a WebTest `TestApp` in, through a real launch."""
 
 import secrets
+from contextlib import AbstractContextManager
 from typing import Any
+from urllib.parse import urlsplit
 
 from pyramid.config import global_registries
 from pyramid.registry import Registry
@@ -10,7 +12,7 @@ from pyramid.request import Request
 from ..interfaces import IConsumerStore
 from ..model.consumer import Consumer
 from ..model.roles import Role
-from ..model.text import origin
+from ..web.state import get_settings
 from ..web.transactions import transaction_request
 from ..web.urls import LAUNCH_ROUTE, public_route_url
 from .launches import launch_params, sign_launch
@@ -23,16 +25,28 @@ def login(
 
     The consumer is created if the store does not have it. A refusal raises `AssertionError`.
     """
-    with transaction_request(registry_of(testapp), testapp.extra_environ) as request:
+    with tool_request(testapp) as request:
         consumer = ensure_consumer(request, consumer_key)
         url = public_route_url(request, LAUNCH_ROUTE)
-        path = request.route_path(LAUNCH_ROUTE)
     assert consumer.secret, f"the consumer {consumer_key!r} has no LTI 1.1 secret"
     form = sign_launch(url, launch_params(*roles, **params), consumer.key, consumer.secret)
-    response = testapp.post(origin(url) + path, form, status="*")
+    response = testapp.post(url, form, status="*")
     accepted = response.status_int == 303 and "lti_errormsg=" not in response.location
     assert accepted, f"The launch was refused; the captured log says why.\n{response}"
     return response
+
+
+def tool_request(testapp: Any) -> AbstractContextManager[Request]:
+    """It also moves the test's browser to `lti.public_url`, which its cookie will be for."""
+    registry = registry_of(testapp)
+    if public_url := get_settings(registry).public_url:
+        scheme, host, prefix, *_ = urlsplit(public_url)
+        testapp.extra_environ |= {
+            "wsgi.url_scheme": scheme,
+            "HTTP_HOST": host,
+            "SCRIPT_NAME": prefix,
+        }
+    return transaction_request(registry, testapp.extra_environ)
 
 
 def ensure_consumer(request: Request, key: str) -> Consumer:

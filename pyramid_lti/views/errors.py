@@ -6,7 +6,7 @@ from pyramid.response import Response
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..model.errors import LaunchError, refusal
-from ..security import sessions
+from ..security.current import current_session, lookup_failed
 from ..stores.sql.database import describe_failure
 from ..web.pages import render_page
 from ..web.state import is_launch
@@ -30,12 +30,12 @@ def is_plain_denial(error: Exception, request: Request) -> bool:
 
 
 def forbidden_page(request: Request) -> Response:
-    return render_page(request, "forbidden.html", 403, session=sessions.current_session(request))
+    return render_page(request, "forbidden.html", 403, session=current_session(request))
 
 
 def interrupted_login(error: Exception, request: Request) -> bool:
     """Database errors elsewhere are the application's to answer."""
-    return is_launch(request) or sessions.lookup_failed(request)
+    return is_launch(request) or lookup_failed(request)
 
 
 def outage_page(outage: SQLAlchemyError, request: Request) -> Response:

@@ -6,6 +6,7 @@ from pyramid.response import Response
 from ..model.errors import LaunchError, refusal
 from ..model.params import Params
 from ..security import sessions
+from ..security.current import current_session
 from ..security.landing import land
 from ..security.tokens import Token
 from ..web.form import read_fields
@@ -16,7 +17,7 @@ from ..web.urls import CONTINUE_ROUTE, base_url, comes_from_other_site, public_r
 def check_cookie(request: Request) -> Response:
     fields = read_fields(request)
     ticket, destination = _read(request, fields)
-    if session := sessions.current_session(request):
+    if session := current_session(request):
         sessions.spend_ticket(request, ticket)  # it was in a URL, so it must not stay usable
         return land(request, session, destination)
     return render_page(

@@ -1,5 +1,6 @@
 """Cookies that come back inside a cross-site iframe."""
 
+import re
 from urllib.parse import urlsplit
 
 from pyramid.request import Request
@@ -30,15 +31,21 @@ def read_frame_cookie(request: Request, name: str) -> str | None:
 
 
 def read_cookie(request: Request, name: str) -> str | None:
+    """The first of its name, which has the longest path: another tool may share the host."""
+    match = re.search(rf"(?:^|;)\s*{name}=([!-:<-~]*)", request.environ.get("HTTP_COOKIE", ""))
+    return match[1].strip('"') if match else None
+
+
+def drop_unreadable_cookies(request: Request) -> None:
+    """One that is not UTF-8 makes WebOb raise for all, as in the application's session factory."""
+    header = request.environ.get("HTTP_COOKIE", "")
+    if header.isascii() and "\\" not in header:
+        return
     try:
-        value: str | None = request.cookies.get(name)
+        dict(request.cookies)
     except UnicodeError:
-        # One cookie that is not UTF-8 would make WebOb raise for all, in the application too.
-        cookies = request.environ["HTTP_COOKIE"].split(";")
-        readable = (cookie for cookie in cookies if cookie.isascii() and "\\" not in cookie)
+        readable = (each for each in header.split(";") if each.isascii() and "\\" not in each)
         request.environ["HTTP_COOKIE"] = ";".join(readable)
-        value = request.cookies.get(name)
-    return value
 
 
 def cookie_path(request: Request) -> str:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from typing import Any
 
@@ -10,6 +10,7 @@ from pyramid.interfaces import IRequestFactory
 from pyramid.registry import Registry
 from pyramid.request import Request, apply_request_extensions
 from pyramid.threadlocal import RequestContext
+from transaction import TransactionManager
 
 log = logging.getLogger("pyramid_lti")
 
@@ -38,6 +39,17 @@ def transaction_request(
             request._process_finished_callbacks()
 
 
+def side_request(request: Request) -> AbstractContextManager[Request]:
+    """For reading, beside whatever transaction the request has or lacks."""
+    own = {"tm.active": False, "tm.manager": TransactionManager(explicit=True)}
+    return transaction_request(request.registry, _environ_like(request) | own)
+
+
+def _environ_like(request: Request) -> dict[str, Any]:
+    body = ("webob.", "wsgi.input", "CONTENT_")
+    return {key: value for key, value in request.environ.items() if not key.startswith(body)}
+
+
 def on_abort(request: Request, undo: Callable[[], object]) -> None:
     """Call `undo` once if the transaction aborts or fails to commit."""
     once = cache(undo)
@@ -53,10 +65,8 @@ def afterwards(request: Request, action: Callable[[Request], object]) -> None:
     """
 
     def run(request: Request) -> None:
-        own = ("webob.", "wsgi.input", "CONTENT_")
-        environ = {key: value for key, value in request.environ.items() if not key.startswith(own)}
         try:
-            with transaction_request(request.registry, environ) as later:
+            with transaction_request(request.registry, _environ_like(request)) as later:
                 action(later)
         except Exception:
             log.exception("A write after the request's transaction failed")

@@ -61,7 +61,7 @@ def is_own_url(request: Request, url: str | None) -> bool:
 
 
 def is_framed(request: Request) -> bool:
-    return request.headers.get("Sec-Fetch-Dest") in ("iframe", "frame")
+    return request.headers.get("Sec-Fetch-Dest") in ("iframe", "frame", "object", "embed")
 
 
 def comes_from_own_page(request: Request) -> bool:

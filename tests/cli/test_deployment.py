@@ -28,10 +28,6 @@ def test_check_passes_a_sound_deployment(make_operator):
         ({"lti.secret_keys": OLD}, "broken: Consumer 'lms.example.edu': The stored secret cannot"),
         ({"lti.public_url": "http://tool.example"}, "unsafe: lti.public_url is not https"),
         ({"lti.timestamp_window": "86400"}, "unsafe: lti.timestamp_window"),
-        (
-            {"pyramid.tweens": "pyramid.tweens.excview_tween_factory"},
-            "broken: pyramid.tweens lacks",
-        ),
         ({"sqlalchemy.url": "sqlite:///no/such/folder.sqlite"}, "broken: The database failed"),
         ({"lti.redis.url": "unix:///no/such/socket"}, "broken: Redis failed"),
     ],

@@ -2,6 +2,7 @@ from itertools import permutations
 
 import pytest
 from pyramid.config import Configurator
+from pyramid.events import NewResponse
 from pyramid.exceptions import ConfigurationConflictError, ConfigurationError
 from pyramid.response import Response
 from zope.interface.verify import verifyClass
@@ -12,6 +13,7 @@ from pyramid_lti.interfaces import IProvisioner
 from pyramid_lti.policies.constraints import RuleConstraints
 from pyramid_lti.policies.redirects import RuleRedirects
 from pyramid_lti.stores import memory, redis, sql
+from pyramid_lti.stores.sql.database import get_database
 from pyramid_lti.testing import login
 
 from ..support import starter
@@ -79,6 +81,7 @@ def test_application_with_every_policy_replaced_opens_no_database(tmp_path):
     assert site.send(launch).follow().json["user"]["id"] == "user-1"
     assert refused(site.another().send(launch)) == "replayed"
     assert [entry.code for entry in site.log()] == ["replayed"]
+    assert refused(site.get("/lti/login?iss=a&login_hint=b", status=403)) == "unknown_issuer"
     assert list(tmp_path.iterdir()) == []
 
 
@@ -143,3 +146,36 @@ def test_mistake_stops_start_up(make_site, configure, words):
 def test_shipped_policy_meets_its_interface(policy):
     (interface,) = policy.__implemented__
     assert verifyClass(interface, policy)
+
+
+@pytest.mark.parametrize("models", [lambda config: None, starter.models])
+def test_identity_can_be_read_after_the_transaction(make_site, models):
+    seen = []
+
+    def configure(config):
+        config.include(models)
+        config.add_subscriber(lambda e: seen.append(e.request.authenticated_userid), NewResponse)
+
+    site = make_site(configure=configure)
+    userid = site.launched()["userid"]
+    site.get("/plain")
+    assert (seen[-1], get_database(site.registry).engine.pool.checkedout()) == (userid, 0)
+
+
+def test_root_factory_that_needs_a_session_does_not_stop_the_launch(make_site):
+    site = make_site(configure=lambda c: c.set_root_factory(lambda request: request.lti.context))
+    assert site.launched()
+
+
+def test_settings_added_after_a_commit_count_or_stop_start_up(make_site):
+    def late(settings):
+        return lambda config: (config.commit(), config.add_settings(settings))
+
+    assert "/marks?" in make_site(configure=late({"lti.landing": "/marks"})).launch()
+    with pytest.raises(ConfigurationError, match="before the configuration first commits"):
+        make_site(configure=late({"lti.launch_path": "/go"}))
+
+
+def test_own_list_of_tweens_must_have_the_plugins(make_site):
+    with pytest.raises(ConfigurationError, match="refusal_tween"):
+        make_site({"pyramid.tweens": "pyramid_tm.tm_tween_factory"})

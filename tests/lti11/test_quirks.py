@@ -104,7 +104,7 @@ def test_order_of_repeated_fields_changes_nothing(site):
     assert first["pairs"] == second["pairs"]
 
 
-@pytest.mark.parametrize("breaks", list(product(["\n", "\r\n"], repeat=3)))
+@pytest.mark.parametrize("breaks", [*product(["\n", "\r\n"], repeat=3), ["\r"]])
 def test_line_breaks_with_canvas_query_behind_a_proxy(make_site, breaks):
     site = make_site({"lti.public_url": "http://localhost"})
     texts = {f"custom_{n}": f"one{line_break}two" for n, line_break in enumerate(breaks)}

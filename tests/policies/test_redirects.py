@@ -66,3 +66,23 @@ def test_resolvers_answer_becomes_a_public_url(make_site, method):
     url = site.launch(url="https://tool.example/app/lti/launch")
     assert url.startswith("https://tool.example/app/me?lti_launch=")
     assert url.count("lti_launch") == 1
+
+
+@pytest.mark.parametrize(
+    ("pattern", "options", "start"),
+    [
+        ("https://spa.example/app", {}, "https://spa.example/app?"),
+        ("/app/*traverse", {}, "http://localhost/app/?"),
+        (
+            "/{lang}/app",
+            {"pregenerator": lambda r, e, kw: (e, {"lang": "en"} | kw)},
+            "http://localhost/en/app?",
+        ),
+    ],
+)
+def test_any_kind_of_route_can_be_a_destination(make_site, pattern, options, start):
+    def configure(config):
+        config.add_route("there", pattern, **options)
+        config.add_lti_redirect("there")
+
+    assert make_site(configure=configure).launch().startswith(start)

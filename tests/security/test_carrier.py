@@ -1,5 +1,6 @@
 import pytest
 from pyramid.response import Response
+from pyramid.session import SignedCookieSessionFactory
 
 from ..support.app import accepted, add_page, query_of
 from ..support.signer import signed
@@ -15,15 +16,20 @@ def test_cookie_over_https(site):
 
 
 def test_cookie_for_plain_http_does_not_count_over_https(site):
-    cookie = {"Cookie": f"lti_session_http={site.launched()['token']}"}
+    site.launch()
+    cookie = {"Cookie": f"lti_session_http={site.cookies['lti_session_http']}"}
     assert site.another().me("http://localhost/me", headers=cookie)
     assert site.another().me("https://localhost/me", headers=cookie) is None
 
 
 def test_token_is_in_no_url_and_no_table(site):
     url = site.launch()
-    secret = site.me()["token"].rpartition(".")[2]
-    assert secret not in url + site.me()["self"] + str(site.rows("sessions"))
+    visible = url + site.me()["self"] + str(site.rows("sessions"))
+    for secret in (
+        site.cookies["lti_session_http"].split(".")[-1],
+        *site.me()["token"].split(".")[-2:],
+    ):
+        assert secret not in visible
     assert site.another().me(f"/me?lti_session={site.me()['token']}") is None
 
 
@@ -41,6 +47,37 @@ def test_url_carrier_needs_no_cookie(make_site):
 def test_url_carrier_gives_no_token_to_another_site(make_site):
     site = make_site({"lti.session.carrier": "url", "lti.landing": "https://other.example/"})
     assert list(query_of(accepted(site.send(signed())))) == ["lti_launch"]
+
+
+def bearing(token):
+    return {"headers": {"Authorization": f"Bearer {token}"}}
+
+
+def test_bearer_token_keeps_its_launch_while_other_tabs_launch(site, time_machine):
+    first, script = site.launch(resource_link_id="a"), site.another()
+    early, old_cookie = site.me()["token"], site.cookies["lti_session_http"]
+    second = site.launch(resource_link_id="b")
+    time_machine.shift(60)
+    tokens = [early, site.me(first)["token"]]
+    for token in tokens:
+        assert script.me(**bearing(token))["link"]["id"] == "a"
+        assert script.me(second, **bearing(token)) is None
+    assert script.me(**bearing(old_cookie)) is None
+    assert script.me(**bearing(site.cookies["lti_session_http"]))["link"]["id"] == "b"
+    script.get("/logout", **bearing(early))
+    assert [site.me(), *(script.me(**bearing(token)) for token in tokens)] == [None] * 3
+
+
+def test_cookie_of_another_tool_on_the_host_is_passed_over(site):
+    site.launch()
+    both = f"lti_session_http={site.cookies['lti_session_http']}; lti_session_http=outer"
+    assert site.another().me(headers={"Cookie": both})
+
+
+def test_unreadable_cookie_does_not_spoil_a_launch_without_cookies(make_site):
+    factory = SignedCookieSessionFactory("secret")
+    site = make_site({"lti.session.carrier": "url"}, lambda c: c.set_session_factory(factory))
+    accepted(site.send(signed(), headers={"Cookie": 'a="\\377"'}))
 
 
 def test_applications_own_bearer_token_does_not_hide_the_cookie(site):

@@ -126,7 +126,7 @@ def test_policy_that_found_the_identity_answers(make_site):
     site.get("/staff", status=403)
     site.get("/marks")
 
-    site.get("/sign-in")
+    site.get("/sign-in?lti_launch=ended")
     assert site.get("/who").json[0] == "staff-1"
     assert site.another().me(headers={"Authorization": f"Bearer {token}"}) is None
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from pyramid_lti.interfaces import IConsumerStore
+from pyramid_lti.interfaces import IConsumerStore, INonceChecker
 from pyramid_lti.stores.memory import MemoryNonceChecker, MemorySessionStore
 
 from ..conftest import required
@@ -82,9 +82,11 @@ def test_same_user_id_at_another_consumer_is_another_user(site):
 
 def test_altered_token_proves_nothing(site):
     token = site.launched()["token"]
-    forged = token[:-1] + ("A" if token[-1] != "A" else "B")
-    assert site.another().me(headers={"Authorization": f"Bearer {token}"})
-    assert site.another().me(headers={"Authorization": f"Bearer {forged}"}) is None
+    for real in (token, site.cookies["lti_session_http"]):
+        assert site.another().me(headers={"Authorization": f"Bearer {real}"})
+        for end in [*(n for n, char in enumerate(real) if char == "."), len(real)]:
+            forged = real[: end - 1] + ("a" if real[end - 1] != "a" else "b") + real[end:]
+            assert site.another().me(headers={"Authorization": f"Bearer {forged}"}) is None
 
 
 def test_another_users_launch_ends_the_browsers_session_at_once(site):
@@ -129,6 +131,23 @@ def test_consumer_that_loses_access_ends_its_sessions_for_good(site, changes):
     assert site.me() is None
     site.add_consumer()
     assert site.me() is None
+
+
+def test_role_outside_the_course_ends_a_session_only_when_it_is_withdrawn(site):
+    staff = "urn:lti:instrole:ims/lis/Staff"
+    plain = site.launch(ext_roles=staff)
+    wider = site.launch(roles=f"Learner,{staff}")
+    site.launch()
+    assert (bool(site.me(plain)), site.me(wider)) == (True, None)
+
+
+def test_replay_that_is_held_up_past_the_window_is_still_one(site, time_machine):
+    launch = signed(oauth_timestamp=str(int(datetime.now(UTC).timestamp()) - 295))
+    accepted(site.send(launch))
+    checker = site.registry.getUtility(INonceChecker)
+    claim = checker.claim
+    checker.claim = lambda *arguments: time_machine.shift(30) or claim(*arguments)
+    assert refused(site.another().send(launch)) == "replayed"
 
 
 def test_deleted_consumers_sessions_do_not_pass_to_its_successor(site):

@@ -66,12 +66,15 @@ def returned(site, url="/choose"):
 
 
 def test_selection_is_refused_unless_the_application_has_a_page_for_it(make_site):
-    class Anywhere:
+    class Picker:
         def resolve(self, request, launch, provisioned):
-            return "/"
+            return "/pick"
 
-    site = make_site(configure=lambda config: config.set_lti_redirect_resolver(Anywhere()))
+    site = make_site()
     assert refused(site.send(signed(**SELECTION))) == "content_selection_unsupported"
+    assert site.count("sessions") == site.count("users") == 0
+    site = make_site(configure=lambda config: config.set_lti_redirect_resolver(Picker()))
+    assert "/pick?" in site.launch(**SELECTION)
 
 
 def test_selection_has_its_own_parameters_and_redirect(site):

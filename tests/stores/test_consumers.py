@@ -87,6 +87,13 @@ def test_search(site, time_machine):
     assert search(site, idle_since=now + DAY) == (["a", "b", "c"], 3)
 
 
+def test_saving_a_consumer_afresh_keeps_its_pin(site):
+    site.add_consumer(protected=True)
+    site.launch(tool_consumer_instance_guid="one")
+    site.add_consumer(protected=True, name="From a deployment script")
+    assert refused(site.send(signed(tool_consumer_instance_guid="two"))) == "guid_mismatch"
+
+
 def test_new_consumer_never_overwrites_one_made_in_the_meantime(site):
     with pytest.raises(ValueError, match="already exists"):
         site.add_consumer(secret="other", created=datetime.now(UTC))

@@ -29,5 +29,5 @@ def test_expired_sessions_go_even_if_every_launch_is_a_new_user(make_site, datab
 def test_nonce_can_be_used_again_once_it_has_lapsed(make_site, database, time_machine):
     site = make_site(database)
     site.launch(oauth_nonce="123456789")
-    time_machine.shift(302)
+    time_machine.shift(425)
     assert site.launched(oauth_nonce="123456789")

@@ -23,13 +23,14 @@ def relayed(request, new_database):
         yield {name: through, "lti.auto_migrate": "true"}, relay
 
 
-def test_outage_refuses_and_recovery_accepts(make_site, relayed):
+@pytest.mark.parametrize("annotate", ["false", "true"])
+def test_outage_refuses_and_recovery_accepts(make_site, relayed, annotate):
     settings, relay = relayed
-    site = make_site(settings)
+    site = make_site(settings | {"tm.annotate_user": annotate})
     site.launch()
     relay.go_down()
     launch = signed(launch_presentation_return_url=RETURN_URL)
-    for response in (site.another().send(launch), site.get("/private", status="*")):
+    for response in (site.send(launch), site.get("/private", status="*")):
         assert (response.status_int, refused(response)) == (503, "unavailable")
     relay.down = False
     assert site.me()

@@ -42,6 +42,29 @@ def test_guessed_name_does_not_replace_a_sent_one(site, later):
     )
 
 
+@pytest.mark.parametrize(
+    ("first", "later", "expected"),
+    [
+        (
+            names(given="Ana M.", family="Sample Two"),
+            names(full="Ana Sample Two"),
+            "Ana M.|Sample Two|Ana Sample Two",
+        ),
+        (
+            names(given="太郎", family="見本", full="見本 太郎"),
+            names(given="太郎", family="見本"),
+            "太郎|見本|見本 太郎",
+        ),
+        (names(full="Ada Sample"), names(full="Ada Example"), "Ada|Example|Ada Example"),
+    ],
+)
+def test_only_a_name_that_could_be_worked_out_is_worked_out_anew(site, first, later, expected):
+    site.launch(**first)
+    site.launch(**later)
+    (user,) = site.rows("users")
+    assert f"{user.given_name}|{user.family_name}|{user.full_name}" == expected
+
+
 def test_ids_are_never_cut_or_merged(site):
     long = "🎓" * 20_000
     ids = ["id", "ID", "id ", "íd", long + "a", long + "b"]

@@ -11,7 +11,7 @@ from pyramid_retry import RetryableException
 from sqlalchemy import select
 
 from pyramid_lti import LaunchAccepted, LaunchRejected, SQLProvisioner
-from pyramid_lti.stores.sql import get_dbsession, tables
+from pyramid_lti.stores.sql import ResourceLinkRecord, get_dbsession, tables
 
 from ..support import starter
 from ..support.app import Browser, accepted, build_app, refused
@@ -24,9 +24,18 @@ def first_goes_to_marks(config):
     config.add_lti_redirect("marks", first_launch=True)
 
 
+class ReadsItsLink(SQLProvisioner):
+    def provision(self, request, launch):
+        provisioned = super().provision(request, launch)
+        id = ResourceLinkRecord.id_for(launch.consumer.key, launch.resource_link.id)
+        assert request.dbsession.get(ResourceLinkRecord, id)
+        return provisioned
+
+
 def as_in_the_starter(config):
     """The application's engine, at the database's default isolation level, and no retries."""
     config.include(starter.models)
+    config.set_lti_provisioner(ReadsItsLink())
     config.add_settings({"retry.attempts": 1})
     first_goes_to_marks(config)
 
@@ -127,8 +136,14 @@ def test_worker_killed_in_mid_launch_leaves_nothing(make_site, database):
 
 
 @pytest.mark.parametrize("when", ["provisioning", "committing"])
-def test_retried_launch_is_no_replay_of_itself(make_site, backend, when):
-    attempts, rejected = [], []
+@pytest.mark.parametrize("own_checker", [False, True])
+def test_retried_launch_is_no_replay_of_itself(make_site, backend, when, own_checker):
+    attempts, rejected, claimed = [], [], []
+
+    class NeverGivesUp:
+        def claim(self, request, consumer_key, nonce, expires):
+            claimed.append(nonce)
+            return claimed.count(nonce) == 1
 
     def fail():
         raise RetryableException
@@ -143,6 +158,8 @@ def test_retried_launch_is_no_replay_of_itself(make_site, backend, when):
     def configure(config):
         config.include(starter.models)
         config.set_lti_provisioner(Flaky())
+        if own_checker:
+            config.set_lti_nonce_checker(NeverGivesUp())
         config.add_subscriber(rejected.append, LaunchRejected)
 
     site, launch = make_site(backend, configure), signed()

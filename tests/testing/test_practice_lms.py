@@ -53,9 +53,10 @@ def test_roster_and_line_items(testapp):
 
 def test_helpers_work_behind_a_public_url_and_on_another_path(make_site):
     testapp = make_site(
-        PRIVATE | {"lti.public_url": "https://tool.example", "lti.launch_path": "/go"}
+        PRIVATE | {"lti.public_url": "https://tool.example/app", "lti.launch_path": "/go"}
     )
     assert login(testapp, Role.INSTRUCTOR).follow().json["roles"] == ["Instructor"]
+    testapp.get("/marks")
     with connected_lms(testapp, "1.3") as lms:
         assert lms.launch("assistant").follow().json["roles"] == ["TeachingAssistant"]
 

@@ -80,8 +80,9 @@ class Database:
 
     def _choose_engine(self) -> Engine:
         url = get_settings(self._registry).sqlalchemy_url
-        if shared := application_session(blank_request(self._registry)):
-            engine = shared.get_bind().engine
+        shared = application_session(blank_request(self._registry))
+        if shared and shared.bind:
+            engine = shared.bind.engine
             # Also when both name one database: two SQLite writers in one request deadlock.
             if url is None or make_url(url) == engine.url:
                 self.shared = True

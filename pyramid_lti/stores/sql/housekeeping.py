@@ -20,8 +20,6 @@ _INTERVAL = timedelta(minutes=1)
 _BUSY_STATEMENTS = 5
 #: ...unless this many in a row did.
 _MOST_POSTPONED = 10
-#: Another worker's clock may be behind ours, and still need the nonce.
-_CLOCK_SLACK = timedelta(minutes=1)
 
 
 class _Schedule:
@@ -39,7 +37,7 @@ def _schedule(registry: Registry) -> _Schedule:
 
 
 def expired(table: Table) -> ColumnElement[bool]:
-    return table.c.expires < now() - _CLOCK_SLACK
+    return table.c.expires < now()
 
 
 def sweep(event: LaunchAccepted) -> None:

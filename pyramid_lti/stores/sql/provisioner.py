@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from pyramid.request import Request
@@ -7,9 +8,9 @@ from zope.interface import implementer
 from ...interfaces import IProvisioner
 from ...model.clock import now
 from ...model.grades import slot_of
-from ...model.launch import Launch, Provisioned, User
+from ...model.launch import Launch, Provisioned, User, join_name, says_first_launch, split_name
 from ...model.records import guest_userid
-from .database import SQLStore
+from .database import SQLStore, get_database
 from .models import ContextRecord, ResourceLinkRecord, UserRecord
 from .statements import insert_new, read, write
 from .tables import contexts, grade_targets, links, users
@@ -18,6 +19,7 @@ from .work import current_work
 
 Details = dict[str, str | None]
 
+_NAME_PARTS = ("given", "family", "full")
 _COMPARED = {
     users: ("id", "given_name", "family_name", "full_name", "email", "sourcedid"),
     contexts: ("id", "title", "label"),
@@ -98,11 +100,22 @@ def _save(
 
 
 def _user_details(launch: Launch, user: User, stored: Details) -> Details:
-    details = {name: getattr(user, name) for name in _COMPARED[users][1:]}
-    sent = {n: launch.params.text(f"lis_person_name_{n}") for n in ("given", "family", "full")}
-    # A name that was worked out from part of one must not replace a name that the LMS sent.
-    if not (sent["given"] and sent["family"]) and sent["full"] in (None, stored["full_name"]):
-        details |= {
-            f"{n}_name": stored[f"{n}_name"] or details[f"{n}_name"] for n in sent if not sent[n]
-        }
-    return details
+    """A name that was worked out replaces only one that could have been worked out too."""
+    given, family, full = (launch.params.text(f"lis_person_name_{n}") for n in _NAME_PARTS)
+    had_given, had_family, had_full = (stored[f"{part}_name"] for part in _NAME_PARTS)
+    if full and not (given or family) and (had_given, had_family) == split_name(had_full):
+        given, family = user.given_name, user.family_name
+    if not full and had_full == join_name(had_given, had_family):
+        full = join_name(given or had_given, family or had_family)
+    names = {"given_name": given, "family_name": family, "full_name": full}
+    return names | {"email": user.email, "sourcedid": user.sourcedid}
+
+
+def with_first_launch(request: Request, launch: Launch, provisioned: Provisioned) -> Provisioned:
+    """Keep track of links for a provisioner of the application's that does not."""
+    link, key = launch.resource_link, launch.consumer.key
+    if says_first_launch(provisioned) or not (link and get_database(request.registry).required):
+        return provisioned
+    row = {"id": ResourceLinkRecord.id_for(key, link.id), "consumer_key": key, "lms_id": link.id}
+    is_new = insert_new(request, links, row | {"created": now(), "updated": now()})
+    return replace(provisioned, first_launch=is_new)

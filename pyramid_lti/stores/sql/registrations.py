@@ -9,7 +9,7 @@ from zope.interface import implementer
 from ...interfaces import IRegistrationStore
 from ...model.registration import Registration, taken_deployment
 from ...model.text import digest
-from .database import SQLStore
+from .database import SQLStore, get_database
 from .statements import insert_new, read, write
 from .tables import deployments, legacy_ids, registrations
 
@@ -74,6 +74,8 @@ class SQLRegistrationStore(SQLStore):
 
 
 def _registrations(request: Request, query: "Select[*tuple[Any, ...]]") -> list[Registration]:
+    if not get_database(request.registry).in_use:  # a stranger's login must not create one
+        return []
     rows = read(request, query).mappings()
     return [
         Registration(**{**row, "deployment_ids": json.loads(row["deployment_ids"])}) for row in rows

@@ -9,7 +9,9 @@ from sqlalchemy import Connection, Engine
 from sqlalchemy.orm import Session
 from zope.sqlalchemy.datamanager import SessionDataManager
 
+from ...web.state import is_launch
 from .database import application_session, get_database
+from .types import MYSQL
 
 
 class Work:
@@ -33,6 +35,10 @@ class _SharedWork(Work):
     def __init__(self, request: Request, session: Session) -> None:
         super().__init__(request)
         self.session = session
+        # At MySQL's default level, a launch could not see the link that another has just made.
+        engine = get_database(request.registry).engine
+        if engine.name in MYSQL and is_launch(request) and not session.in_transaction():
+            session.connection(execution_options={"isolation_level": "READ COMMITTED"})
 
     @property
     def connection(self) -> Connection:  # type: ignore[override]

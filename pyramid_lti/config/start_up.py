@@ -1,0 +1,53 @@
+"""What is checked once the application is complete."""
+
+import logging
+from contextvars import ContextVar
+
+from pyramid.events import ApplicationCreated
+from pyramid.exceptions import ConfigurationError
+from pyramid.interfaces import ITweens
+from pyramid.registry import Registry
+from sqlalchemy.exc import OperationalError
+
+from ..interfaces import IConsumerStore
+from ..stores.sql.database import SQLStore, describe_failure, get_database
+from ..web.state import SETTINGS_KEY, get_settings
+from .routes import TWEENS
+from .settings import read_settings
+
+log = logging.getLogger("pyramid_lti")
+
+#: `plti` turns this off: it has to load an application in order to migrate or check it.
+prepares_database: ContextVar[bool] = ContextVar("prepares_database", default=True)
+_WIRED_IN = ("launch_path", "redis_url", "session_carrier")
+
+
+def check(event: ApplicationCreated) -> None:
+    registry = event.app.registry
+    _take_late_settings(registry)
+    listed = [name for name, _ in registry.getUtility(ITweens).explicit]
+    if listed and (missing := [name for name in TWEENS if name not in listed]):
+        raise ConfigurationError(f"pyramid.tweens lacks {' and '.join(missing)}.")
+    if get_database(registry).required and prepares_database.get():
+        _prepare_database(registry)
+
+
+def _take_late_settings(registry: Registry) -> None:
+    """Those that were added after a commit."""
+    early, late = get_settings(registry), read_settings(registry.settings)
+    if any(getattr(early, name) != getattr(late, name) for name in _WIRED_IN):
+        raise ConfigurationError(
+            "Set lti.launch_path, lti.redis.url and lti.session.carrier before the configuration "
+            "first commits."
+        )
+    registry[SETTINGS_KEY] = late
+
+
+def _prepare_database(registry: Registry) -> None:
+    try:
+        get_database(registry).prepare()
+    except OperationalError as error:
+        log.error("Launches are refused for now. %s", describe_failure(error))
+    stores_secrets = isinstance(registry.getUtility(IConsumerStore), SQLStore)
+    if stores_secrets and not get_settings(registry).secret_keys:
+        log.warning("lti.secret_keys is not set, so secrets are stored unencrypted.")
