@@ -4,16 +4,9 @@ import json
 import re
 from collections.abc import Sequence
 
-from ..model.content import (
-    FileItem,
-    HtmlItem,
-    ImageItem,
-    Item,
-    LinkItem,
-    media_type_of,
-    without_none,
-)
+from ..model.content import FileItem, HtmlItem, ImageItem, Item, LinkItem, media_type_of
 from ..model.launch import LTI_11, Launch
+from ..model.params import without_none
 from .signature import sign
 
 _CONTEXT = "http://purl.imsglobal.org/ctx/lti/v1/ContentItem"

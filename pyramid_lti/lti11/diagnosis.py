@@ -55,7 +55,7 @@ def explain_signature(
         )
     return (
         f"{unexplained}, and no usual cause explains it. Most likely the LMS has another secret; "
-        "else it has another launch URL (see lti.public_url), or a field was changed on the way."
+        "or, if it knows the tool by another address, as behind a proxy, set lti.public_url."
     )
 
 

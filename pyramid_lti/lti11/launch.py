@@ -12,9 +12,10 @@ from datetime import UTC, datetime
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
+from ..model.building import build_launch, return_url_in
 from ..model.consumer import Consumer, require_secrets
 from ..model.errors import refusal
-from ..model.launch import LTI_11, Envelope, MessageType, SignedMessage, build_launch, return_url_in
+from ..model.launch import LTI_11, Envelope, MessageType, SignedMessage
 from ..model.params import VOUCHED_FOR, Params
 from ..model.text import digest, quoted, web_url
 from ..web.form import Form

@@ -3,17 +3,9 @@
 import secrets
 from collections.abc import Sequence
 
-from ..model.content import (
-    FileItem,
-    HtmlItem,
-    ImageItem,
-    Item,
-    LinkItem,
-    UrlItem,
-    media_type_of,
-    without_none,
-)
+from ..model.content import FileItem, HtmlItem, ImageItem, Item, LinkItem, UrlItem, media_type_of
 from ..model.launch import LTI_13, Launch
+from ..model.params import without_none
 from .claims import section
 from .names import DEEP_LINKING, DEPLOYMENT, LTI, SELECTION
 from .platform import Platform

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from ..model.content import without_none
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Score, reported_score
+from ..model.params import without_none
 from ..model.registration import Registration
 from ..model.text import web_url, with_query
 from .claims import Claims, section, string, strings

@@ -6,9 +6,10 @@ import time
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
+from ..model.building import build_launch, return_url_in
 from ..model.consumer import Consumer
 from ..model.errors import refusal
-from ..model.launch import LTI_13, Envelope, MessageType, SignedMessage, build_launch, return_url_in
+from ..model.launch import LTI_13, Envelope, MessageType, SignedMessage
 from ..model.params import Params
 from ..model.registration import Registration
 from ..model.text import digest, quoted, web_url

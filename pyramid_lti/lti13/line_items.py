@@ -3,9 +3,9 @@
 from datetime import datetime
 from typing import Any
 
-from ..model.content import without_none
 from ..model.errors import ServiceError
 from ..model.grades import LineItem
+from ..model.params import without_none
 from .claims import string
 from .grades import timestamp
 

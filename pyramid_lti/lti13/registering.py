@@ -7,9 +7,9 @@ from urllib.parse import unquote, urlsplit
 from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
-from ..model.content import without_none
 from ..model.errors import ServiceError
 from ..model.launch import MessageType
+from ..model.params import without_none
 from ..model.registration import Registration
 from ..model.text import origin, quoted, web_url
 from ..policies.placements import canvas_placements

@@ -93,7 +93,3 @@ def media_type_of(item: Item) -> str:
         unknown = "image/png" if isinstance(item, ImageItem) else "application/octet-stream"
         return item.media_type or mimetypes.guess_type(urlsplit(item.url).path)[0] or unknown
     return LTI_LINK if isinstance(item, LinkItem) else "text/html"
-
-
-def without_none(**values: object) -> dict[str, object]:
-    return {name: value for name, value in values.items() if value is not None}

@@ -4,14 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from types import MappingProxyType
 from typing import Any, cast
 
 from .consumer import Consumer
 from .grades import GradeTarget
 from .params import Params
-from .roles import Role, read_roles
-from .text import web_url
+from .roles import Role
 
 LTI_11 = "LTI-1p0"
 LTI_13 = "1.3.0"
@@ -138,86 +136,3 @@ class LTIIdentity:
     userid: str
     principals: frozenset[str]
     launch: Launch
-
-
-def build_launch(
-    consumer: Consumer,
-    params: Params,
-    envelope: Envelope,
-    grade_target: GradeTarget | None = None,
-    claims: Mapping[str, Any] | None = None,
-) -> Launch:
-    """Tidy verified parameters into a launch. Ids are never tidied."""
-    raw_roles = split_list(params.get("roles"))
-    # Canvas's ext_roles lists what the user is in other courses too.
-    wider_roles = read_roles(split_list(params.get("ext_roles")))
-    custom = {n.removeprefix("custom_"): params[n] for n in params if n.startswith("custom_")}
-    return Launch(
-        consumer=consumer,
-        version=params["lti_version"],
-        message_type=MessageType(params["lti_message_type"]),
-        user=read_user(params),
-        context=_read_context(params),
-        resource_link=_read_resource_link(params),
-        roles=read_roles(raw_roles) | {role for role in wider_roles if role.scope != "course"},
-        raw_roles=raw_roles,
-        custom=MappingProxyType(custom),
-        locale=params.text("launch_presentation_locale"),
-        return_url=return_url_in(params),
-        grade_target=grade_target,
-        params=params,
-        claims=MappingProxyType(dict(claims or {})),
-        envelope=envelope,
-    )
-
-
-def return_url_in(params: Mapping[str, str]) -> str | None:
-    return web_url(params.get("launch_presentation_return_url"))
-
-
-def split_list(text: str | None) -> tuple[str, ...]:
-    return tuple(item for part in (text or "").split(",") if (item := part.strip()))
-
-
-def read_user(params: Params) -> User | None:
-    if not (user_id := params.id("user_id")):
-        return None
-    given = params.text("lis_person_name_given")
-    family = params.text("lis_person_name_family")
-    full = params.text("lis_person_name_full")
-    if full and not (given or family):
-        given, family = split_name(full)
-    return User(
-        id=user_id,
-        given_name=given,
-        family_name=family,
-        full_name=full or join_name(given, family),
-        email=params.text("lis_person_contact_email_primary"),
-        sourcedid=params.id("lis_person_sourcedid"),
-        image=web_url(params.get("user_image")),
-    )
-
-
-def split_name(full: str | None) -> tuple[str | None, str | None]:
-    given, family, *_ = [*(full or "").rsplit(None, 1), None, None]
-    return given, family
-
-
-def join_name(given: str | None, family: str | None) -> str | None:
-    return " ".join(filter(None, [given, family])) or None
-
-
-def _read_context(params: Params) -> Context | None:
-    if not (context_id := params.id("context_id")):
-        return None
-    return Context(context_id, *(params.text(f"context_{n}") for n in ("title", "label", "type")))
-
-
-def _read_resource_link(params: Params) -> ResourceLink | None:
-    link_id = params.id("resource_link_id")
-    # A content selection comes before its link exists; an id sent with it is a stand-in.
-    if not link_id or params["lti_message_type"] != MessageType.LAUNCH:
-        return None
-    return ResourceLink(
-        link_id, params.text("resource_link_title"), params.text("resource_link_description")
-    )

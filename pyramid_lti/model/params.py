@@ -41,3 +41,7 @@ class Params(Mapping[str, str]):
 
     def __repr__(self) -> str:
         return f"<Params {list(self)}>"
+
+
+def without_none(**values: object) -> dict[str, object]:
+    return {name: value for name, value in values.items() if value is not None}

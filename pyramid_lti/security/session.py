@@ -8,8 +8,9 @@ from functools import cached_property
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
+from ..model.building import build_launch
 from ..model.grades import GradeTarget
-from ..model.launch import Envelope, Launch, LTIIdentity, Provisioned, build_launch
+from ..model.launch import Envelope, Launch, LTIIdentity, Provisioned
 from ..model.params import Params
 from .principals import principals_of
 from .tokens import Bearer, Credential, Token

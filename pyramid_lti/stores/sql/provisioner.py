@@ -6,9 +6,10 @@ from sqlalchemy import Table, bindparam, select
 from zope.interface import implementer
 
 from ...interfaces import IProvisioner
+from ...model.building import join_name, split_name
 from ...model.clock import now
 from ...model.grades import slot_of
-from ...model.launch import Launch, Provisioned, User, join_name, says_first_launch, split_name
+from ...model.launch import Launch, Provisioned, User, says_first_launch
 from ...model.records import guest_userid
 from .database import SQLStore, get_database
 from .models import ContextRecord, ResourceLinkRecord, UserRecord
