@@ -44,7 +44,7 @@ class Tool:
     def provision(self, request: Request, launch: Launch) -> Provisioned:
         """Step 4: create or update the user, the course and the link..."""
         registry = request.registry
-        sessions.cancel_own_login(request)
+        sessions.forget_earlier_user(request)
         answer = registry.getUtility(IProvisioner).provision(request, launch)
         provisioned = with_first_launch(request, launch, answer)
         if launch.grade_target and launch.user and launch.resource_link:

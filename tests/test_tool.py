@@ -196,6 +196,7 @@ def test_events_tell_what_happened(make_site):
 def test_first_launch_is_worked_out_for_a_provisioner_that_does_not_say(make_site, says, first):
     class Accounts:
         def provision(self, request, launch):
+            assert request.lti is None  # not the earlier launch
             request.session["account"] = "7"
             return Provisioned("7", **says)
 

@@ -35,8 +35,9 @@ def was_started(request: Request, launch: Launch) -> bool:
 
 
 @per_request
-def cancel_own_login(request: Request) -> None:
-    """The application's session and login, as opposed to the plugin's."""
+def forget_earlier_user(request: Request) -> None:
+    """Before provisioning, which should neither see them nor write into their `request.session`."""
+    set_current(request, None)
     drop_unreadable_cookies(request)
     send_on_success(request, forget(request))
     if request.registry.queryUtility(ISessionFactory):
@@ -101,7 +102,7 @@ def _take_over_browser(request: Request, session: Session) -> Session:
         token = replace(token, browser=earlier.browser)
     elif earlier:
         _end_browser(request, earlier)
-    cancel_own_login(request)
+    forget_earlier_user(request)
 
     may_lose_cookie = carrier.uses_cookie(request) and is_framed(request)
     ticket = Token(token.owner, session.handle) if may_lose_cookie else None

@@ -22,6 +22,7 @@ DEPLOYMENT_ID = "practice-deployment"
 
 @cache
 def platform_key(purpose: str = "published") -> RSAKey:
+    """One for each purpose, made when first needed."""
     return RSAKey.generate_key(2048, {"kid": secrets.token_hex(8), "use": "sig", "alg": "RS256"})
 
 
