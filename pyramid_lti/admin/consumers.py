@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from datetime import UTC, timedelta
 from typing import Any, get_args
@@ -6,13 +7,14 @@ from pyramid.request import Request
 from pyramid.response import Response
 
 from ..interfaces import ILaunchLog
+from ..lti13.registering import canvas_configuration
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery, Status
 from ..model.text import digest
 from ..operations import consumers
+from ..operations.addresses import lti11_urls, lti13_urls
 from ..operations.errors import Invalid, NotFound
 from ..operations.registrations import registrations_of
-from .connecting import connection_details
 from .forms import ConsumerForm, NewConsumerForm, RotateForm, errors_beside_fields
 from .pages import PAGE_SIZE, Paging, chosen_consumer, posted, redirect, render, small_number
 
@@ -57,7 +59,8 @@ def consumer_page(request: Request) -> Response:
         problem=consumer.secret_unreadable and UNREADABLE_SECRET,
         registrations=registrations_of(request, consumer.key),
         refusals=request.registry.getUtility(ILaunchLog).recent(request, consumer.key, None, 5),
-        connection=connection_details(request),
+        urls=lti11_urls(request) | lti13_urls(request),
+        canvas_json=json.dumps(canvas_configuration(request), indent=2),
     )
 
 
@@ -117,5 +120,4 @@ def _settings_in(form: ConsumerForm) -> dict[str, Any]:
 def _secret_page(request: Request, consumer: Consumer, rotated: bool) -> Response:
     if not consumer.secret:
         return redirect(request, "consumer", key=consumer.key, done="saved")
-    connection = connection_details(request)
-    return render(request, "secret", consumer=consumer, rotated=rotated, connection=connection)
+    return render(request, "secret", consumer=consumer, rotated=rotated, urls=lti11_urls(request))

@@ -26,7 +26,10 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exits with 0 on success, 1 on failure and 2 on wrong usage."""
-    arguments = _parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    # `plti consumer add --help` names no file, and needs none.
+    asks_without_file = {"-h", "--help"} & set(words[1:]) and re.fullmatch(r"[a-z-]+", words[0])
+    arguments = _parser().parse_args(["CONFIG", *words] if asks_without_file else words)
     # Commands print their own results. Without a handler, Python would print warnings too.
     logging.getLogger("pyramid_lti").addHandler(logging.NullHandler())
     try:

@@ -12,9 +12,9 @@ from pyramid.registry import Registry
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery, Status
 from ..operations import consumers
+from ..operations.addresses import lti11_urls, lti13_urls
 from ..operations.errors import Invalid, OperatorError
 from ..web.transactions import transaction_request
-from ..web.urls import CARTRIDGE_ROUTE, LAUNCH_ROUTE, public_route_url
 from .common import (
     add_base_url,
     add_command,
@@ -78,10 +78,7 @@ def add(registry: Registry, arguments: Namespace) -> None:
         consumer = consumers.create(
             request, arguments.key, secret, enabled=enabled, **_fields(arguments)
         )
-        urls = {
-            "launch_url": public_route_url(request, LAUNCH_ROUTE),
-            "cartridge_url": public_route_url(request, CARTRIDGE_ROUTE),
-        }
+        urls = lti11_urls(request) if secret else lti13_urls(request)
     print_record(arguments, {"key": consumer.key} | _if_generated(arguments, secret) | urls)
 
 

@@ -11,8 +11,8 @@ from ..lti13.signing import published_keys, rotate_keys
 from ..model.consumer import ConsumerQuery
 from ..model.registration import Registration
 from ..operations import consumers, registrations
+from ..operations.addresses import lti13_urls
 from ..web.transactions import transaction_request
-from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, LOGIN_ROUTE, public_route_url
 from .common import (
     add_base_url,
     add_command,
@@ -58,16 +58,15 @@ def add_commands(commands: Any) -> None:
 def add(registry: Registry, arguments: Namespace) -> None:
     """Register a platform, and print the URLs that it needs."""
     fields = {name: getattr(arguments, name) for name in _FIELDS}
-    routes = {"login_url": LOGIN_ROUTE, "redirect_url": LAUNCH_ROUTE, "key_set_url": JWKS_ROUTE}
     with addressed_request(registry, arguments) as request:
         key = consumers.get(request, arguments.key).key
         registrations.save(request, key, arguments.deployment_id, is_new=True, **fields)
-        urls = {name: public_route_url(request, route) for name, route in routes.items()}
+        urls = lti13_urls(request)
     print_record(arguments, urls)
 
 
 def edit(registry: Registry, arguments: Namespace) -> None:
-    """Change a registration's URLs, or add and remove deployments."""
+    """Change URLs and deployments. For another issuer or client id, delete and add anew."""
     with transaction_request(registry) as request:
         old = registrations.get(request, arguments.key, arguments.client_id, arguments.issuer)
         given = {name: value for name in _FIELDS if (value := getattr(arguments, name)) is not None}

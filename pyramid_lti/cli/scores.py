@@ -11,7 +11,7 @@ from pyramid.registry import Registry
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..model.text import one_line
-from ..operations.errors import NotFound, OperatorError
+from ..operations.errors import NotFound
 from ..services import courier
 from ..services.delivery import Delivery
 from ..stores.sql import outbox
@@ -33,8 +33,9 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--consumer", metavar="KEY")
     parser.add_argument("--limit", type=positive, default=1000)
     parser = add_command(actions, "retry", retry)
-    parser.add_argument("ids", nargs="*", type=int, metavar="ID")
-    parser.add_argument("--all", action="store_true")
+    which = parser.add_mutually_exclusive_group(required=True)
+    which.add_argument("ids", nargs="*", default=[], type=int, metavar="ID")
+    which.add_argument("--all", action="store_true")
     parser.add_argument("--consumer", metavar="KEY")
 
 
@@ -60,13 +61,11 @@ def list_scores(registry: Registry, arguments: Namespace) -> None:
 
 def retry(registry: Registry, arguments: Namespace) -> None:
     """Put failed scores back in the queue, for `deliver` to send."""
-    if bool(arguments.ids) == arguments.all:
-        raise OperatorError("Give either the scores' ids or --all.")
     with transaction_request(registry) as request:
-        count = outbox.retry(request, arguments.ids or None, arguments.consumer)
-        if count < len(set(arguments.ids)):
-            raise NotFound("Not each of those ids is a failed score's. Nothing was changed.")
-    print(f"{count} queued again.")
+        retried = outbox.retry(request, arguments.ids or None, arguments.consumer)
+        if unknown := ", ".join(str(id) for id in arguments.ids if id not in retried):
+            raise NotFound(f"No failed score has the id {unknown}. Nothing was changed.")
+    print(f"{len(retried)} queued again.")
 
 
 def _loop(registry: Registry, interval: int) -> None:

@@ -112,7 +112,7 @@ def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
     tool = {
         "domain": urlsplit(launch_url).netloc,
         "target_link_uri": launch_url,
-        "description": settings.tool_description,
+        "description": settings.tool_description or settings.tool_title,
         "claims": ["iss", "sub", *_PERSONAL_CLAIMS[settings.tool_privacy_level]],
         "messages": list(messages.values()),
         "https://canvas.instructure.com/lti/privacy_level": settings.tool_privacy_level,

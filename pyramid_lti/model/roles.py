@@ -121,7 +121,10 @@ def as_role(role: Role | str) -> Role:
     granted = _granted_by(role) if isinstance(role, str) else ()
     # Falling back to the main role would turn a mistyped sub-role into a wider grant.
     if not granted or granted[-1].name.lower() != _locate(role)[1]:
-        raise ValueError(f"{role!r} is not a role of the LIS vocabularies")
+        raise ValueError(
+            f"{role!r} is not a role that a course has. "
+            "For the others, use Role.institution(name) or Role.system(name)"
+        )
     return granted[-1]
 
 

@@ -145,6 +145,8 @@ def _check_consumer(request: Request, consumer: Consumer) -> Iterator[Finding]:
 def _check_tables(request: Request) -> Iterator[Finding]:
     if not get_database(request.registry).in_use:
         return
+    if get_database(request.registry).is_default_file:
+        yield Finding("note", "No database is set, so each working directory gets its own.")
     plain, unreadable = maintenance.count_unprotected(request)
     if plain and get_settings(request.registry).secret_keys:
         yield Finding("unsafe", f"{plain} secrets are not encrypted yet. Run `secrets reencrypt`.")

@@ -26,6 +26,8 @@ def get(request: Request, key: str, client_id: str, issuer: str | None) -> Regis
         for each in registrations_of(request, key)
         if each.client_id == client_id and issuer in (None, each.issuer)
     ]
+    if not found and issuer:
+        raise NotFound(f"The consumer {key!r} has no registration {client_id!r} at {issuer!r}.")
     if not found:
         raise NotFound(
             f"The consumer {key!r} has no registration with the client id {client_id!r}."

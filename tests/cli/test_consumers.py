@@ -79,7 +79,9 @@ def test_mistake_is_one_line_and_changes_nothing(operator, arguments, stdin, wor
     [
         (["--help"], 0),
         (["no.ini", "consumer", "rotate", "--help"], 0),
+        (["consumer", "add", "--help"], 0),
         (["no.ini"], 2),
+        (["no.ini", "score", "retry"], 2),
         (["no.ini", "admin-link", "--base-url", "https://tool.example/?a=1"], 2),
         (["no.ini", "consumer", "add", "--enable-from", "01/02/2030"], 2),
         (["no.ini", "consumer", "rotate", "k", "--grace-days", "nan"], 2),

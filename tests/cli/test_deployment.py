@@ -38,6 +38,16 @@ def test_check_names_what_is_wrong(make_operator, changes, words):
     assert any(finding.startswith(words) for finding in findings(operator, 1))
 
 
+def test_check_notes_the_default_database(operator):
+    operator.ini.write_text(operator.ini.read_text().replace("sqlalchemy.url", "unused"))
+    assert "each working directory" in operator.plti("check", status=1)
+
+
+def test_missing_driver_is_named(operator):
+    operator.configure({"sqlalchemy.url": "postgresql+pg8000://127.0.0.1/lti"})
+    assert "driver pg8000 is not installed" in operator.fails("migrate")
+
+
 def test_check_names_a_weak_secret(operator):
     operator.plti("consumer", "add", "--key", "weak", "--secret", "secret", "--force")
     assert "unsafe: Consumer 'weak': Its secret is shorter than 15 characters." in findings(

@@ -111,7 +111,7 @@ def test_registration_cannot_reach_another_platforms_users_or_tokens(
 
 def test_registration_by_hand(operator, stub):
     platform = Platform(operator.site, stub)
-    operator.plti("consumer", "add", "--key", "manual", "--no-secret")
+    assert "/lti/jwks" in operator.plti("consumer", "add", "--key", "manual", "--no-secret")
     urls = [
         part
         for name in ("auth", "token", "jwks")

@@ -121,7 +121,7 @@ def test_failed_score_is_listed_with_its_reason_and_can_be_retried(
             "user-1",
             "The LMS answered 422: No <points>",
         )
-        operator.fails("score", "retry", "999")
+        assert "999" in operator.fails("score", "retry", "999", str(failed["id"]))
         operator.plti("score", "retry", str(failed["id"]))
         operator.plti("deliver")
     else:

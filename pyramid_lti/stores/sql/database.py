@@ -32,6 +32,7 @@ class Database:
         self._engine: Engine | None = None
         #: Whether it is the database of the application's `request.dbsession`.
         self.shared = False
+        self.is_default_file = False
         #: Whether one of the policies in use is an `SQLStore`.
         self.required = False
         self.ready = False
@@ -93,6 +94,7 @@ class Database:
         prefix, settings = "sqlalchemy.", self._registry.settings
         if prefix + "url" in settings:
             return {n.removeprefix(prefix): v for n, v in settings.items() if n.startswith(prefix)}
+        self.is_default_file = True
         return {"url": f"sqlite:///{Path('lti.sqlite').resolve()}"}
 
 

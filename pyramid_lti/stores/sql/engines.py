@@ -4,6 +4,7 @@ import sqlite3
 import time
 from typing import Any
 
+from pyramid.exceptions import ConfigurationError
 from sqlalchemy import Engine, StaticPool, engine_from_config, event, make_url
 from sqlalchemy.exc import InvalidatePoolError
 
@@ -26,7 +27,13 @@ def open_engine(options: dict[str, Any]) -> Engine:
         defaults["connect_args"] = {"connect_timeout": _CONNECT_SECONDS}
     if url.get_backend_name() in MYSQL:
         defaults["isolation_level"] = "READ COMMITTED"  # fewer gap locks
-    engine = engine_from_config(defaults | options, prefix="")
+    try:
+        engine = engine_from_config(defaults | options, prefix="")
+    except ImportError as error:
+        raise ConfigurationError(
+            f"The database driver {error.name} is not installed. The extras postgres and mysql "
+            "bring those for postgresql+psycopg:// and mysql+pymysql:// URLs."
+        ) from None
     if engine.name == "sqlite":
         event.listen(engine, "connect", _prepare_sqlite)
     else:

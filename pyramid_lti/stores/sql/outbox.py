@@ -105,12 +105,12 @@ def remove_if_untouched(request: Request, row: QueuedScore) -> bool:
     return write(request, same) == 1
 
 
-def retry(request: Request, ids: Sequence[int] | None, key: str | None = None) -> int:
+def retry(request: Request, ids: Sequence[int] | None, key: str | None = None) -> list[int]:
     """Put failed scores back in the queue: these, or with None all."""
     failed = read(request, select(outbox.c.id).where(*_matching("failed", key))).scalars()
     chosen = [id for id in failed if ids is None or id in ids]
     change(request, chosen, **_fresh())
-    return len(chosen)
+    return chosen
 
 
 def sent_long_ago() -> ColumnElement[bool]:

@@ -71,7 +71,8 @@ def _click(course: Course, choice: Mapping[str, str]) -> Click:
         activity = None if choice["activity"] == PICK else course.activities[choice["activity"]]
         return Click(PEOPLE[choice["person"]], activity, choice.get("fault", ""))
     except KeyError as error:
-        raise HTTPNotFound(f"The sample course has no {error}.") from None
+        known = ", ".join([*PEOPLE, *course.activities])
+        raise HTTPNotFound(f"The sample course has no {error}, only: {known}.") from None
 
 
 def _render(course: Course, request: Request, template: str) -> Response:
