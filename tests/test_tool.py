@@ -1,5 +1,6 @@
 """The five steps."""
 
+import copy
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
@@ -17,7 +18,7 @@ from pyramid_lti.stores.sql import UserRecord, get_dbsession
 
 from .support import starter
 from .support.app import accepted, add_page, refused, sent_back
-from .support.signer import KEY, RETURN_URL, changed, signed
+from .support.signer import KEY, LAUNCH, RETURN_URL, changed, signed
 
 DAY = timedelta(days=1)
 
@@ -29,6 +30,19 @@ def test_launch_lands_logged_in(site):
     assert (me["roles"], me["context"]["title"]) == (["Instructor"], "Biology")
     assert me["custom"] == {"quiz": "7"}
     assert not [name for name in me["params"] if name.startswith("oauth_")]
+
+
+def test_launchs_mappings_render_as_json_and_copy_but_do_not_change(make_site):
+    def view(request):
+        launch = copy.deepcopy(request.lti)
+        assert launch == request.lti
+        with pytest.raises(TypeError):
+            launch.params["roles"] = "Instructor"
+        return [launch.custom, launch.params, launch.claims]
+
+    site = make_site(configure=lambda config: add_page(config, "all", view))
+    site.launch(custom_quiz="7")
+    assert site.get("/all").json == [{"quiz": "7"}, LAUNCH | {"custom_quiz": "7"}, {}]
 
 
 def test_launch_without_a_user_gets_a_guest_of_its_own(site):

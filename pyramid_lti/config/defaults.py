@@ -45,7 +45,9 @@ def _fill_policies(registry: Registry, settings: Settings) -> None:
         _fill(registry, interfaces.INonceChecker, RedisNonceChecker(settings.redis_url))
         _fill(registry, interfaces.ISessionStore, RedisSessionStore(settings.redis_url))
     _fill(registry, interfaces.ITool, Tool())
-    _fill(registry, interfaces.IConsumerStore, sql.SQLConsumerStore())
+    # Under the narrower interface, which a look-up of either finds and a later store replaces.
+    if registry.queryUtility(interfaces.IConsumerStore) is None:
+        registry.registerUtility(sql.SQLConsumerStore(), interfaces.IEditableConsumerStore)
     _fill(registry, interfaces.INonceChecker, sql.SQLNonceChecker())
     _fill(registry, interfaces.IParameterConstraints, RuleConstraints())
     _fill(registry, interfaces.IProvisioner, sql.SQLProvisioner())
@@ -56,6 +58,7 @@ def _fill_policies(registry: Registry, settings: Settings) -> None:
 def _fill_the_rest(event: ApplicationCreated) -> None:
     """What depends on the final set of policies, after any number of commits."""
     registry, database = event.app.registry, get_database(event.app.registry)
+    _offer_editable_store(registry)
     in_use = [registry.queryUtility(interface) for interface in POLICIES.values()]
     database.required = database.required or any(isinstance(each, SQLStore) for each in in_use)
     # A launch alone must not open a database in an application that has replaced all SQL.
@@ -73,3 +76,11 @@ def _fill_the_rest(event: ApplicationCreated) -> None:
         ISessionFactory
     ):
         registry.registerUtility(LTICSRFStoragePolicy(), ICSRFStoragePolicy)
+
+
+def _offer_editable_store(registry: Registry) -> None:
+    """`IEditableConsumerStore` is the store in use, if that is editable, and never another."""
+    store = registry.getUtility(interfaces.IConsumerStore)
+    registry.unregisterUtility(provided=interfaces.IEditableConsumerStore)
+    if all(hasattr(store, name) for name in interfaces.IEditableConsumerStore):
+        registry.registerUtility(store, interfaces.IEditableConsumerStore)

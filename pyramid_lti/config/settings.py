@@ -80,10 +80,12 @@ def parse_public_url(value: Any) -> str:
 
 
 def _hosts(value: Any) -> tuple[str, ...]:
-    hosts = tuple(word.lower().strip("[]") for word in _words(value))
+    hosts = tuple(word.lower() for word in _words(value))
     for host in hosts:
-        if not re.fullmatch(r"[\w.-]+|[0-9a-f]*:[0-9a-f]*:[0-9a-f:.]*", host):
-            raise ValueError(f"takes host names without scheme, port or wildcard, not {host!r}")
+        if not re.fullmatch(
+            r"([\w.-]+|\[[0-9a-f:.]+\])(:\d{1,5})?|([0-9a-f]*:){2}[0-9a-f:.]*", host
+        ):
+            raise ValueError(f"takes HOST or HOST:PORT, without scheme or wildcard, not {host!r}")
     return hosts
 
 

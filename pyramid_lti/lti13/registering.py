@@ -11,7 +11,7 @@ from ..model.errors import ServiceError
 from ..model.launch import MessageType
 from ..model.params import without_none
 from ..model.registration import Registration
-from ..model.text import origin, quoted, web_url
+from ..model.text import is_listed, origin, quoted, web_url
 from ..policies.placements import canvas_placements
 from ..web.client import get_client
 from ..web.state import get_settings
@@ -140,7 +140,7 @@ def _lies_under(issuer: str, url: str) -> bool:
 def _require_secure(request: Request, text: object, name: str) -> str:
     """Plain http is for an LMS on the operator's own network."""
     url, private = web_url(text), get_settings(request.registry).allow_private_hosts
-    if not url or not (urlsplit(url).scheme == "https" or urlsplit(url).hostname in private):
+    if not url or not (urlsplit(url).scheme == "https" or is_listed(url, private)):
         raise ServiceError(f"The LMS's {name} is not an https URL.")
     return url
 

@@ -1,13 +1,12 @@
 """From verified parameters, under their LTI 1.1 names, to a `Launch`."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 from .consumer import Consumer
 from .grades import GradeTarget
 from .launch import Context, Envelope, Launch, MessageType, ResourceLink, User
-from .params import Params
+from .params import Params, ReadOnlyDict
 from .roles import read_roles
 from .text import web_url
 
@@ -33,12 +32,12 @@ def build_launch(
         resource_link=_read_resource_link(params),
         roles=read_roles(raw_roles) | {role for role in wider_roles if role.scope != "course"},
         raw_roles=raw_roles,
-        custom=MappingProxyType(custom),
+        custom=ReadOnlyDict(custom),
         locale=params.text("launch_presentation_locale"),
         return_url=return_url_in(params),
         grade_target=grade_target,
         params=params,
-        claims=MappingProxyType(dict(claims or {})),
+        claims=ReadOnlyDict(claims or {}),
         envelope=envelope,
     )
 

@@ -1,6 +1,8 @@
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
+from typing import Any, NoReturn, TypeVar
 
+V = TypeVar("V")
 Pairs = list[tuple[str, str]]
 
 #: Names that only the LMS may set, and not whoever typed a launch URL with a query.
@@ -11,36 +13,42 @@ VOUCHED_FOR = re.compile(
 )
 
 
-class Params(Mapping[str, str]):
-    """Form fields, read-only. A name that came several times maps to the first of `getall`."""
+class ReadOnlyDict(dict[str, V]):
+    """A real dict, so that a view can hand it to the JSON renderer."""
+
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise TypeError("What the LMS sent cannot be changed")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (list(self.items()),)
+
+
+class Params(ReadOnlyDict[str]):
+    """Form fields. A name that came several times maps to the first of `getall`."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]] = ()) -> None:
         # Sorted, because an OAuth signature does not cover the order of the fields.
         self.pairs = tuple(sorted(pairs))
-        self._first = dict(reversed(self.pairs))
+        super().__init__(reversed(self.pairs))
 
     def getall(self, name: str) -> list[str]:
         return [value for each, value in self.pairs if each == name]
 
     def text(self, name: str) -> str | None:
         """The value without the space around it, or None if nothing is left."""
-        return self._first.get(name, "").strip() or None
+        return self.get(name, "").strip() or None
 
     def id(self, name: str) -> str | None:
         """The exact value, or None if it is blank."""
-        return self._first[name] if self.text(name) else None
+        return self[name] if self.text(name) else None
 
-    def __getitem__(self, name: str) -> str:
-        return self._first[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return reversed(self._first)
-
-    def __len__(self) -> int:
-        return len(self._first)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.pairs,)
 
     def __repr__(self) -> str:
-        return f"<Params {list(self)}>"
+        return f"<Params {sorted(self)}>"
 
 
 def without_none(**values: object) -> dict[str, object]:

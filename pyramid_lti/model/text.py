@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from urllib.parse import quote, unquote_plus, urlencode, urlsplit
 
 _DEFAULT_PORTS = {"http": 80, "https": 443}
@@ -46,6 +46,14 @@ def origin(url: str) -> str:
     return f"{parts.scheme}://{parts.netloc.lower()}".removesuffix(
         f":{_DEFAULT_PORTS.get(parts.scheme)}"
     )
+
+
+def is_listed(url: str, hosts: Collection[str]) -> bool:
+    """Whether the list has the URL's host, alone or with its port."""
+    parts = urlsplit(url)
+    host, port = parts.hostname or "", parts.port or _DEFAULT_PORTS[parts.scheme]
+    name = f"[{host}]" if ":" in host else host
+    return not {host, name, f"{name}:{port}"}.isdisjoint(hosts)
 
 
 def without_origin(url: str) -> str:

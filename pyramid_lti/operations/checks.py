@@ -13,7 +13,7 @@ from pyramid.request import Request
 from pyramid.settings import asbool
 from sqlalchemy.exc import SQLAlchemyError
 
-from ..interfaces import IConsumerStore, IRegistrationStore, ISessionStore
+from ..interfaces import IEditableConsumerStore, IRegistrationStore, ISessionStore
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery
 from ..model.errors import LaunchError
@@ -84,10 +84,9 @@ def _check_application(registry: Registry) -> Iterator[Finding]:
         yield Finding("unsafe", "pyramid_debugtoolbar is on. It shows tokens and runs code.")
     if asbool(registry.settings.get("tm.annotate_user")):
         yield Finding("note", "tm.annotate_user is on, so every request looks its session up.")
-    for utility in registry.registeredUtilities():
-        if type(utility.component).__module__ == memory.__name__:
-            name = utility.provided.__name__
-            yield Finding("note", f"{name} is in memory: one process only, and lost at a restart.")
+    in_use = {type(utility.component) for utility in registry.registeredUtilities()}
+    for name in sorted(each.__name__ for each in in_use if each.__module__ == memory.__name__):
+        yield Finding("note", f"{name} serves one process only, and forgets all at a restart.")
 
 
 def _route_names(registry: Registry) -> list[str]:
@@ -104,7 +103,7 @@ def _check_schema(registry: Registry) -> Iterator[Finding]:
 
 
 def _check_consumers(request: Request) -> Iterator[Finding]:
-    if not hasattr(request.registry.getUtility(IConsumerStore), "search"):
+    if request.registry.queryUtility(IEditableConsumerStore) is None:
         return
     if not (consumers := all_consumers(request, ConsumerQuery())):
         yield Finding("note", "There is no consumer yet.")

@@ -30,10 +30,9 @@ _EARLIEST, _LATEST = datetime(1970, 1, 1, tzinfo=UTC), datetime(9999, 1, 1, tzin
 
 
 def editable_store(request: Request) -> IEditableConsumerStore:
-    store: IEditableConsumerStore = request.registry.getUtility(IConsumerStore)
-    if missing := [name for name in ("save", "delete", "search") if not hasattr(store, name)]:
-        lacks = ", ".join(missing)
-        raise NotFound(f"The consumer store is not an IEditableConsumerStore: it lacks {lacks}.")
+    store: IEditableConsumerStore | None = request.registry.queryUtility(IEditableConsumerStore)
+    if store is None:
+        raise NotFound("The consumer store cannot be edited: it lacks save, delete or search.")
     return store
 
 

@@ -4,7 +4,6 @@ import logging
 import re
 import secrets
 from collections.abc import Callable
-from urllib.parse import urlsplit
 
 from pyramid.registry import Registry
 from pyramid.request import Request
@@ -16,7 +15,7 @@ from ..model.clock import now
 from ..model.errors import LaunchError
 from ..model.launch import Launch
 from ..model.records import Refusal
-from ..model.text import one_line, with_query
+from ..model.text import is_listed, one_line, with_query
 from ..security import sessions
 from ..security.landing import land
 from ..web.state import get_attempt, get_settings, is_launch
@@ -83,7 +82,7 @@ def _send_back(request: Request, error: LaunchError) -> Response | None:
     errorlog = f"{error.code} (reference {error.reference})"
     if attempt.verified:
         errorlog += f": {_without_personal_data(error.detail, attempt.launch)[:500]}"
-    elif urlsplit(attempt.return_url).hostname not in get_settings(request.registry).return_hosts:
+    elif not is_listed(attempt.return_url, get_settings(request.registry).return_hosts):
         return None
     values = {"lti_errormsg": error.message[:500], "lti_errorlog": errorlog}
     return see_other(with_query(attempt.return_url, values))

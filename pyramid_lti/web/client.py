@@ -14,7 +14,7 @@ from requests.adapters import HTTPAdapter
 from urllib3.exceptions import HTTPError
 
 from ..model.errors import ServiceError
-from ..model.text import one_line, quoted, web_url
+from ..model.text import is_listed, one_line, quoted, web_url
 from .guard import GUARDED_POOLS, guarded
 from .state import get_settings, per_application
 
@@ -89,7 +89,7 @@ class Client:
         except ValueError as error:  # its text may cite a header, and so a token
             raise ServiceError(f"The request is not valid HTTP: {type(error).__name__}") from None
         host = urlsplit(url).hostname
-        with guarded(self._private_hosts, self._timeout) as guard:
+        with guarded(is_listed(url, self._private_hosts), self._timeout) as guard:
             try:
                 reply = self._send(request)
             except (OSError, HTTPError) as error:

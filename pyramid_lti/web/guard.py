@@ -33,8 +33,8 @@ def is_public(address: str) -> bool:
 class Guard:
     """The rules for one call."""
 
-    def __init__(self, private_hosts: tuple[str, ...], timeout: float) -> None:
-        self.private_hosts = private_hosts
+    def __init__(self, may_be_private: bool, timeout: float) -> None:
+        self.may_be_private = may_be_private
         self.timeout = timeout
         self.timed_out = False
         self.sockets: list[socket.socket] = []
@@ -43,7 +43,7 @@ class Guard:
         """Resolve once, and connect to the very address that was checked."""
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
         addresses = [str(entry[4][0]) for entry in found]
-        if host.lower() not in self.private_hosts and not all(map(is_public, addresses)):
+        if not self.may_be_private and not all(map(is_public, addresses)):
             raise ServiceError(
                 f"{host} is on a loopback, private or link-local address. "
                 "If it is an LMS, add it to lti.allow_private_hosts."
@@ -72,8 +72,8 @@ _guard: ContextVar[Guard] = ContextVar("guard")
 
 
 @contextmanager
-def guarded(private_hosts: tuple[str, ...], timeout: float) -> Iterator[Guard]:
-    guard = Guard(private_hosts, timeout)
+def guarded(may_be_private: bool, timeout: float) -> Iterator[Guard]:
+    guard = Guard(may_be_private, timeout)
     token = _guard.set(guard)
     # A socket's own time-out starts again with every byte of a reply that trickles.
     timer = threading.Timer(timeout, guard.cut)

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from pyramid_lti import ConsumerDeleted, MessageType
-from pyramid_lti.interfaces import IConsumerStore
+from pyramid_lti.interfaces import IEditableConsumerStore
 from pyramid_lti.stores.memory import MemoryConsumerStore
 from pyramid_lti.stores.sql import get_dbsession, tables
 
@@ -180,7 +180,7 @@ def test_list_pages_through_ten_thousand(admin):
 
 def test_pages_serve_a_custom_store(make_site):
     site, deleted = admin_site(make_site, Own()), []
-    site.registry.registerUtility(MemoryConsumerStore(), IConsumerStore)
+    site.registry.registerUtility(MemoryConsumerStore(), IEditableConsumerStore)
     site.registry.registerHandler(deleted.append, [ConsumerDeleted])
     site.extra_environ["HTTP_X_OPERATOR"] = "yes"
     secret = value_of(submit(site.get("/lti/admin/new"), key="custom"), "secret")

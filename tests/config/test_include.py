@@ -9,7 +9,7 @@ from zope.interface.verify import verifyClass
 
 from pyramid_lti import Consumer, Provisioned, Role, Tool
 from pyramid_lti.config.directives import POLICIES
-from pyramid_lti.interfaces import IProvisioner
+from pyramid_lti.interfaces import IConsumerStore, IEditableConsumerStore, IProvisioner
 from pyramid_lti.policies.constraints import RuleConstraints
 from pyramid_lti.policies.redirects import RuleRedirects
 from pyramid_lti.stores import memory, redis, sql
@@ -97,6 +97,25 @@ def test_plain_register_utility_works(when):
         config.registry.registerUtility(Fixed(), IProvisioner)
     add_page(config, "home", me, "/")
     assert login(Browser(config.make_wsgi_app())).follow().json["userid"] == "fixed"
+
+
+def test_editable_store_is_the_store_in_use_or_none(make_site):
+    class ReadOnly:
+        def get(self, request, key):
+            return None
+
+        def record_launch(self, request, launch):
+            pass
+
+    def late(store):
+        return lambda config: (config.commit(), config.set_lti_consumer_store(store))
+
+    editable = memory.MemoryConsumerStore()
+    for store, expected in ((editable, editable), (ReadOnly(), None)):
+        registry = make_site(configure=late(store), consumer=False).registry
+        assert registry.getUtility(IConsumerStore) is store
+        assert registry.queryUtility(IEditableConsumerStore) is expected
+    assert isinstance(make_site().registry.getUtility(IEditableConsumerStore), sql.SQLConsumerStore)
 
 
 def test_directives_are_introspectable(make_site):

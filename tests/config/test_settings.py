@@ -17,7 +17,7 @@ from pyramid_lti.web.state import get_settings
         ("lti.public_url", "tool.example"),
         ("lti.public_url", "https://tool.example/?a=1"),
         ("lti.return_hosts", "https://lms.example"),
-        ("lti.allow_private_hosts", "localhost:8000"),
+        ("lti.allow_private_hosts", "*.example"),
         ("lti.template_dirs", "/no/such/directory"),
         ("lti.secret_keys", "hunter2"),
         ("lti.redis.url", "http://:hunter2@localhost"),

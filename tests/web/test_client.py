@@ -60,6 +60,13 @@ def test_name_is_judged_by_the_address_it_leads_to(stub, lookups, host):
     assert (error.value.retryable, stub.received) == (False, [])
 
 
+def test_port_narrows_an_allowance(stub):
+    client = Client((f"127.0.0.1:{stub.server_port}",), 5)
+    assert client.call("GET", stub.url, {}).status == 404
+    with running(Stub()) as other, pytest.raises(ServiceError, match="allow_private_hosts"):
+        client.call("GET", other.url, {})
+
+
 def test_name_is_resolved_once_and_its_connection_reused(client, stub, lookups):
     for _ in range(3):
         client.call("GET", f"http://lms.internal:{stub.server_port}/", {})
