@@ -1,5 +1,12 @@
 """Make a Pyramid application an LTI tool: `config.include("pyramid_lti")`."""
 
+import warnings
+
+with warnings.catch_warnings():
+    # Pyramid's import warns about setuptools, which would precede all that `plti` prints.
+    warnings.filterwarnings("ignore", "pkg_resources is deprecated")
+    import pyramid.config  # noqa: F401
+
 from . import principals
 from .config import includeme
 from .events import (

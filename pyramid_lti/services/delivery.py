@@ -18,7 +18,7 @@ from ..model.grades import GradeTarget, Score
 from ..stores.sql import outbox
 from ..stores.sql.outbox import QueuedScore
 from ..web.client import TimedOut, Unreachable
-from ..web.transactions import transaction_request
+from ..web.transactions import in_transaction, transaction_request
 from . import cells
 from .backends import grade_service
 
@@ -53,6 +53,31 @@ def transmit(
         service.send(target, score)
 
 
+@dataclass(frozen=True)
+class _Job:
+    row: QueuedScore
+    #: All the rows of its cell.
+    cell: list[QueuedScore]
+    #: Or why there is none.
+    service: Outcomes | Grades | ServiceError
+
+    @property
+    def made(self) -> datetime:
+        return cells.timestamp_for(self.row.queued, self.cell)
+
+    def attempt(self) -> ServiceError | None:
+        if isinstance(self.service, ServiceError):
+            return self.service
+        try:
+            transmit(self.service, self.row.target, self.row.score, self.made)
+        except ServiceError as error:
+            return error
+        except Exception as error:  # one score that trips a fault must not block those behind it
+            log.exception("Delivering score %s failed unexpectedly", self.row.id)
+            return ServiceError(f"Unexpected {type(error).__name__}; see the log.", retryable=True)
+        return None
+
+
 class LaneRun:
     """One worker's run over a lane. Any number can go on at once, in any process."""
 
@@ -78,29 +103,36 @@ class LaneRun:
                 time.sleep(0.2)
 
     def _deliver(self, id: int, cell: str) -> list[Delivery]:
-        lease, error = cells.Lease(self._registry, cell), None
-        with transaction_request(self._registry) as request:
-            if not lease.take(request):
-                self._busy_cells.add(cell)
-                return []
-            rows = outbox.in_cell(request, cell)
-            if (row := self._still_to_send(request, id, cell, rows)) is None:
-                lease.release(request)
-                return []
-            try:
-                service = grade_service(request, row.target)
-            except ServiceError as failure:
-                error = failure
+        lease = cells.Lease(self._registry, cell)
+        job = in_transaction(self._registry, lambda request: self._take(request, lease, id, cell))
+        if job is None:
+            return []
         self._tried.add(id)
-        made = cells.timestamp_for(row.queued, rows)
-        error = error or _try(service, row, made)
-        with transaction_request(self._registry) as request:
+        error = job.attempt()
+
+        def record(request: Request) -> list[Delivery]:
             lease.release(request)
-            if error:
-                return [_record_failure(request, row, error), *self._postpone(request, row, error)]
-            outbox.remove(request, [older.id for older in rows if older.id < id])
-            outbox.change(request, [id], state="sent", due=max(made, now()), score=None, error=None)
-            return [Delivery(id, row.target.consumer_key, "sent")]
+            if error is None:
+                return [_record_success(request, job)]
+            return [
+                _record_failure(request, job.row, error),
+                *self._postpone(request, job.row, error),
+            ]
+
+        return in_transaction(self._registry, record)
+
+    def _take(self, request: Request, lease: cells.Lease, id: int, cell: str) -> _Job | None:
+        if not lease.take(request):
+            self._busy_cells.add(cell)
+            return None
+        rows = outbox.in_cell(request, cell)
+        if (row := self._still_to_send(request, id, cell, rows)) is None:
+            lease.release(request)
+            return None
+        try:
+            return _Job(row, rows, grade_service(request, row.target))
+        except ServiceError as error:
+            return _Job(row, rows, error)
 
     def _still_to_send(
         self, request: Request, id: int, cell: str, rows: list[QueuedScore]
@@ -128,15 +160,11 @@ class LaneRun:
         return [Delivery(id, row.target.consumer_key, "retrying", reason) for id in others]
 
 
-def _try(service: Outcomes | Grades, row: QueuedScore, made: datetime) -> ServiceError | None:
-    try:
-        transmit(service, row.target, row.score, made)
-    except ServiceError as error:
-        return error
-    except Exception as error:  # one score that trips a fault must not block those behind it
-        log.exception("Delivering score %s failed unexpectedly", row.id)
-        return ServiceError(f"Unexpected {type(error).__name__}; see the log.", retryable=True)
-    return None
+def _record_success(request: Request, job: _Job) -> Delivery:
+    id = job.row.id
+    outbox.remove(request, [older.id for older in job.cell if older.id < id])
+    outbox.change(request, [id], state="sent", due=max(job.made, now()), score=None, error=None)
+    return Delivery(id, job.row.target.consumer_key, "sent")
 
 
 def _record_failure(request: Request, row: QueuedScore, error: ServiceError) -> Delivery:

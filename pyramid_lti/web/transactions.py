@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from pyramid.interfaces import IRequestFactory
 from pyramid.registry import Registry
@@ -13,6 +13,8 @@ from pyramid.threadlocal import RequestContext
 from transaction import TransactionManager
 
 log = logging.getLogger("pyramid_lti")
+T = TypeVar("T")
+_ATTEMPTS = 10
 
 
 def blank_request(registry: Registry, environ: Mapping[str, Any] | None = None) -> Request:
@@ -37,6 +39,25 @@ def transaction_request(
                 yield request
         finally:
             request._process_finished_callbacks()
+
+
+def in_transaction(
+    registry: Registry, action: Callable[[Request], T], environ: Mapping[str, Any] | None = None
+) -> T:
+    """Run the action again if it loses a deadlock, as on MySQL when workers want one new row."""
+    attempts_left = _ATTEMPTS
+    while True:
+        retryable, attempts_left = False, attempts_left - 1
+        try:
+            with transaction_request(registry, environ) as request:
+                try:
+                    return action(request)
+                except Exception as error:  # only the open transaction can tell
+                    retryable = request.tm.get().isRetryableError(error)
+                    raise
+        except Exception:
+            if not (retryable and attempts_left):
+                raise
 
 
 def side_request(request: Request) -> AbstractContextManager[Request]:
@@ -66,8 +87,7 @@ def afterwards(request: Request, action: Callable[[Request], object]) -> None:
 
     def run(request: Request) -> None:
         try:
-            with transaction_request(request.registry, _environ_like(request)) as later:
-                action(later)
+            in_transaction(request.registry, action, _environ_like(request))
         except Exception:
             log.exception("A write after the request's transaction failed")
 
