@@ -60,7 +60,7 @@ def _fill_the_rest(event: ApplicationCreated) -> None:
     registry, database = event.app.registry, get_database(event.app.registry)
     _offer_editable_store(registry)
     in_use = [registry.queryUtility(interface) for interface in POLICIES.values()]
-    database.required = database.required or any(isinstance(each, SQLStore) for each in in_use)
+    database.required = any(isinstance(each, SQLStore) for each in in_use)
     # A launch alone must not open a database in an application that has replaced all SQL.
     if database.required:
         _fill(registry, interfaces.ILaunchLog, sql.SQLLaunchLog())

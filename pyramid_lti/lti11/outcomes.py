@@ -7,6 +7,7 @@ import time
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from email.utils import parsedate_to_datetime
 from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
@@ -51,7 +52,11 @@ class Outcomes:
     client: Client
     secret: str
 
-    def send(self, target: GradeTarget, score: Score) -> None:
+    def send(self, target: GradeTarget, score: Score | None, made: datetime) -> None:
+        """None clears the result. LTI 1.1 has no place for the time at which it was `made`."""
+        if score is None:
+            self._call(target, "deleteResult", {})
+            return
         fields = {
             "resultRecord/result/resultScore/language": "en",
             "resultRecord/result/resultScore/textString": f"{Decimal(repr(score.fraction)):f}",
@@ -74,9 +79,6 @@ class Outcomes:
             return reported_score(float(text.replace(",", ".")), 1)
         except ValueError:
             raise ServiceError(f"The LMS's score {quoted(text)} is not a number.") from None
-
-    def delete(self, target: GradeTarget) -> None:
-        self._call(target, "deleteResult", {})
 
     def _call(self, target: GradeTarget, operation: str, fields: Mapping[str, str]) -> Element:
         if not web_url(target.url):

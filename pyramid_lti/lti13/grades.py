@@ -34,7 +34,7 @@ def grade_target(
     url: str,
     subject: str,
 ) -> GradeTarget | None:
-    offered = strings(section(claims, GRADES).get("scope"))
+    offered = offered_scopes(claims)
     if not (scopes := tuple(scope for scope in (SCORE_SCOPE, RESULT_SCOPE) if scope in offered)):
         return None
     canvas = params.get("tool_consumer_info_product_family_code") == "canvas"
@@ -90,6 +90,10 @@ def _describe(score: Score, target: GradeTarget) -> dict[str, Any]:
             submitted_at=submitted_at,
         )
     return body
+
+
+def offered_scopes(claims: Claims) -> list[str]:
+    return strings(section(claims, GRADES).get("scope"))
 
 
 def require_scope(offered: Collection[str], *any_of: str) -> str:

@@ -1,6 +1,5 @@
 """What a teacher can pick in a content selection."""
 
-import math
 import mimetypes
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -8,6 +7,7 @@ from typing import Literal
 from urllib.parse import urlsplit
 
 from .errors import ServiceError
+from .grades import check_max_score
 from .text import web_url
 
 
@@ -39,8 +39,8 @@ class LinkItem(_Item):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.max_score is not None and not 0 < self.max_score < math.inf:
-            raise ValueError(f"max_score must be above 0, not {self.max_score}")
+        if self.max_score is not None:
+            check_max_score(self.max_score)
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,11 @@ class Score:
         return self.value / self.maximum
 
 
+def check_max_score(max_score: float) -> None:
+    if not 0 < max_score < math.inf:
+        raise ValueError(f"max_score must be above 0, not {max_score}")
+
+
 def reported_score(value: float, maximum: float, comment: str | None = None) -> Score:
     """A score that an LMS holds, which a teacher may have set above its maximum."""
     score = Score(0, maximum, comment=comment)

@@ -14,7 +14,6 @@ from ..lti11.outcomes import Outcomes
 from ..lti13.grades import Grades
 from ..model.clock import now
 from ..model.errors import ServiceError
-from ..model.grades import GradeTarget, Score
 from ..stores.sql import outbox
 from ..stores.sql.outbox import QueuedScore
 from ..web.client import TimedOut, Unreachable
@@ -41,18 +40,6 @@ class Delivery:
     error: str | None = None
 
 
-def transmit(
-    service: Outcomes | Grades, target: GradeTarget, score: Score | None, made: datetime
-) -> None:
-    """LTI 1.1 has no place for the time at which the score was made."""
-    if isinstance(service, Grades):
-        service.send(target, score, made)
-    elif score is None:
-        service.delete(target)
-    else:
-        service.send(target, score)
-
-
 @dataclass(frozen=True)
 class _Job:
     row: QueuedScore
@@ -69,7 +56,7 @@ class _Job:
         if isinstance(self.service, ServiceError):
             return self.service
         try:
-            transmit(self.service, self.row.target, self.row.score, self.made)
+            self.service.send(self.row.target, self.row.score, self.made)
         except ServiceError as error:
             return error
         except Exception as error:  # one score that trips a fault must not block those behind it

@@ -12,7 +12,6 @@ from ..web.transactions import even_if_aborted
 from . import cells
 from .backends import grade_service
 from .courier import wake_after_commit
-from .delivery import transmit
 
 
 def get_grade_target(
@@ -51,7 +50,7 @@ def _queue(request: Request, target: GradeTarget, score: Score | None) -> None:
 def _set_now(request: Request, target: GradeTarget, score: Score | None) -> None:
     cell = cell_of(target)
     older = outbox.in_cell(request, cell) if get_database(request.registry).in_use else []
-    transmit(grade_service(request, target), target, score, cells.timestamp_for(now(), older))
+    grade_service(request, target).send(target, score, cells.timestamp_for(now(), older))
 
     def have_the_last_word(request: Request) -> None:
         if not cells.withdraw(request, cell, older):

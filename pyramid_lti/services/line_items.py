@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from pyramid.request import Request
 
-from ..lti13.claims import section, string, strings
-from ..lti13.grades import grade_target, media_type, require_scope
+from ..lti13.claims import section, string
+from ..lti13.grades import grade_target, media_type, offered_scopes, require_scope
 from ..lti13.line_items import line_item_from_json, line_item_to_json
 from ..lti13.names import GRADES, LINE_ITEM_SCOPE, LTI, READ_LINE_ITEM_SCOPE
 from ..model.errors import ServiceError
-from ..model.grades import GradeTarget, LineItem
+from ..model.grades import GradeTarget, LineItem, check_max_score
 from ..model.launch import Launch
 from ..model.text import origin, web_url, with_query
 from ..web.client import Reply
@@ -30,7 +30,7 @@ def iter_line_items(
     link_id = _platform_link_id(launch, resource_link_id)
     filters = {"tag": tag, "resource_id": resource_id, "resource_link_id": link_id}
     url = with_query(_container(launch), {name: value for name, value in filters.items() if value})
-    scope = require_scope(_scopes(launch), READ_LINE_ITEM_SCOPE, LINE_ITEM_SCOPE)
+    scope = require_scope(offered_scopes(launch.claims), READ_LINE_ITEM_SCOPE, LINE_ITEM_SCOPE)
     listing = platform_of(request, launch).listing(url, scope, media_type("v2.lineitemcontainer"))
     return map(line_item_from_json, listing)
 
@@ -68,10 +68,9 @@ def line_item_target(launch: Launch, item: LineItem, member: Member | None = Non
 def _change(
     request: Request, launch: Launch, method: str, url: str, item: LineItem | None
 ) -> Reply:
-    scope, body = require_scope(_scopes(launch), LINE_ITEM_SCOPE), None
+    scope, body = require_scope(offered_scopes(launch.claims), LINE_ITEM_SCOPE), None
     if item:
-        if not 0 < item.max_score < float("inf"):
-            raise ValueError(f"max_score must be above 0, not {item.max_score}")
+        check_max_score(item.max_score)
         link_id = _platform_link_id(launch, item.resource_link_id)
         body = line_item_to_json(replace(item, resource_link_id=link_id))
     return platform_of(request, launch).call(method, url, scope, media_type("v2.lineitem"), body)
@@ -82,10 +81,6 @@ def _platform_link_id(launch: Launch, link_id: str | None) -> str | None:
     if launch.resource_link and link_id == launch.resource_link.id:
         return string(section(launch.claims, LTI + "resource_link").get("id"))
     return link_id
-
-
-def _scopes(launch: Launch) -> list[str]:
-    return strings(section(launch.claims, GRADES).get("scope"))
 
 
 def _container(launch: Launch) -> str:

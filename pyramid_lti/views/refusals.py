@@ -41,15 +41,15 @@ def refusal_tween(handler: View, registry: Registry) -> View:
                 return response
             if request.environ.get("tm.active"):
                 request.tm.doom()
-            record(request, error)
-            if response := _send_back(request, error):
+            entry = record(request, error)
+            if response := _send_back(request, error, entry):
                 return response
             raise
 
     return answer_refusals
 
 
-def record(request: Request, error: LaunchError) -> None:
+def record(request: Request, error: LaunchError) -> Refusal:
     attempt = get_attempt(request)
     attempt.refused = True
     error.reference = "".join(secrets.choice(_REFERENCE_LETTERS) for _ in range(10))
@@ -61,6 +61,7 @@ def record(request: Request, error: LaunchError) -> None:
     if is_launch(request):
         afterwards(request, lambda later: later.registry.getUtility(ILaunchLog).add(later, entry))
         request.registry.notify(LaunchRejected(request, error, attempt.launch))
+    return entry
 
 
 def _resume(request: Request, error: LaunchError) -> Response | None:
@@ -74,14 +75,14 @@ def _resume(request: Request, error: LaunchError) -> Response | None:
     return land(request, session, resolver.resolve(request, session.launch, session.provisioned))
 
 
-def _send_back(request: Request, error: LaunchError) -> Response | None:
+def _send_back(request: Request, error: LaunchError, entry: Refusal) -> Response | None:
     attempt = get_attempt(request)
     # An outage gets a page, from which the user can send the same launch again.
     if attempt.return_url is None or error.status >= 500:
         return None
     errorlog = f"{error.code} (reference {error.reference})"
     if attempt.verified:
-        errorlog += f": {_without_personal_data(error.detail, attempt.launch)[:500]}"
+        errorlog += f": {entry.detail[:500]}"
     elif not is_listed(attempt.return_url, get_settings(request.registry).return_hosts):
         return None
     values = {"lti_errormsg": error.message[:500], "lti_errorlog": errorlog}

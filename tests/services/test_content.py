@@ -141,6 +141,12 @@ def test_accept_multiple_is_respected(site, picked, multiple):
         site.get("/choose")
 
 
+@pytest.mark.parametrize("max_score", [0, -1, float("inf"), float("nan")])
+def test_impossible_max_score_is_a_value_error(max_score):
+    with pytest.raises(ValueError, match="max_score"):
+        LinkItem("Quiz", max_score=max_score)
+
+
 def test_content_cannot_be_returned_from_a_plain_launch(site):
     site.launch()
     with pytest.raises(ServiceError, match="not part of a content selection"):

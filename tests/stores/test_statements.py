@@ -8,6 +8,9 @@ from sqlalchemy import event
 from pyramid_lti.stores.sql.database import get_database
 
 from ..support import starter
+from ..support.app import accepted
+from ..support.outcomes import PRIVATE
+from ..support.platform import Platform
 
 GRADED = {"lis_outcome_service_url": "https://lms.example/", "lis_result_sourcedid": "1"}
 
@@ -45,6 +48,16 @@ def test_returning_launch_in_another_users_browser(site):
     site.launch(user_id="user-2")
     with counting(site) as seen:
         site.launch(**GRADED)
+    assert seen == {"statements": 5, "commits": 1}
+
+
+def test_returning_lti_13_launch(make_site, database, stub):
+    platform = Platform(site := make_site(database | PRIVATE), stub)
+    for _ in range(2):
+        platform.launched()
+    form = platform.form()
+    with counting(site) as seen:
+        accepted(site.send(form))
     assert seen == {"statements": 5, "commits": 1}
 
 

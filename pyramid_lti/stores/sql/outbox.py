@@ -1,7 +1,7 @@
 """Scores that wait for their LMS.
 
-Rows are only appended by requests, so a learner never waits on a worker. A *cell* is one place in
-a gradebook, whose scores must arrive in order. A *lane* is one consumer's service host.
+Queueing only appends a row, so a learner never waits on a worker. A *cell* is one place in a
+gradebook, whose scores must arrive in order. A *lane* is one consumer's service host.
 """
 
 from collections.abc import Sequence

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, select
 from ...model.clock import now
 from ...model.text import digest
 from .database import get_database
+from .housekeeping import expired
 from .statements import delete_batch, read, write
 from .tables import passes
 
@@ -18,7 +19,7 @@ INVITATION = "invitation"
 
 
 def issue(request: Request, kind: str, lifetime: timedelta, consumer_key: str | None = None) -> str:
-    delete_batch(request, passes, passes.c.expires < now(), 100)
+    delete_batch(request, passes, expired(passes), 100)
     token = secrets.token_urlsafe(32)
     row = {"id": digest(kind, token), "consumer_key": consumer_key, "expires": now() + lifetime}
     write(request, passes.insert(), row)
