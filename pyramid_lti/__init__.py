@@ -29,11 +29,13 @@ from .model.launch import (
     ResourceLink,
     User,
 )
-from .model.records import Refusal, SessionEntry
+from .model.log_entry import Refusal
 from .model.registration import Registration, ToolKey
 from .model.roles import Role
+from .model.session_entry import SessionEntry
 from .security.csrf import LTICSRFStoragePolicy
-from .security.policy import LTISecurityPolicy, get_identity
+from .security.identity import get_identity
+from .security.policy import LTISecurityPolicy
 from .stores.sql import SQLProvisioner
 from .tool import Tool
 

@@ -7,8 +7,8 @@ from pyramid.request import Request
 from .interfaces import IConsumerStore, INonceChecker
 from .model.errors import refusal
 from .model.launch import Launch, SignedMessage
-from .model.report import from_other_lms, wrong_guid
-from .security import sessions
+from .model.lms_details import from_other_lms, wrong_guid
+from .sessions import lifecycle
 
 #: A claim may wait for a lock, and another worker's clock may be behind.
 _NONCE_SLACK = timedelta(minutes=2)
@@ -44,4 +44,4 @@ def _is_new(request: Request, message: SignedMessage) -> bool:
         return True
     # pyramid_retry runs a launch again, and a checker outside the transaction still has its claim.
     retried = request.environ.get(_CLAIMED) == launch.envelope.message_id
-    return retried and not sessions.was_started(request, launch)
+    return retried and not lifecycle.was_started(request, launch)

@@ -14,8 +14,9 @@ from zope.interface import Interface
 from .model.consumer import Consumer, ConsumerPage, ConsumerQuery
 from .model.grades import GradeTarget
 from .model.launch import Launch, Provisioned
-from .model.records import Refusal, SessionEntry
+from .model.log_entry import Refusal
 from .model.registration import Registration, ToolKey
+from .model.session_entry import SessionEntry
 
 __all__ = [
     "IConsumerStore",

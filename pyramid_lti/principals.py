@@ -1,5 +1,5 @@
 """Principals for ACLs that name one consumer, course or link."""
 
-from .model.principals import consumer, context, link
+from .model.principal_names import consumer, context, link
 
 __all__ = ["consumer", "context", "link"]

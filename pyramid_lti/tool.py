@@ -15,9 +15,9 @@ from .interfaces import (
     ITool,
 )
 from .model.launch import Launch, Provisioned
-from .security import sessions
-from .security.landing import land
-from .security.session import Session
+from .sessions import lifecycle
+from .sessions.landing import land
+from .sessions.session import Session
 from .stores.sql.provisioner import with_first_launch
 from .web.form import read_form
 
@@ -44,7 +44,7 @@ class Tool:
     def provision(self, request: Request, launch: Launch) -> Provisioned:
         """Step 4: create or update the user, the course and the link..."""
         registry = request.registry
-        sessions.forget_earlier_user(request)
+        lifecycle.forget_earlier_user(request)
         answer = registry.getUtility(IProvisioner).provision(request, launch)
         provisioned = with_first_launch(request, launch, answer)
         if launch.grade_target and launch.user and launch.resource_link:
@@ -57,7 +57,7 @@ class Tool:
 
     def start_session(self, request: Request, launch: Launch, provisioned: Provisioned) -> Session:
         """...and log the user in, in place of whoever the browser was."""
-        return sessions.start(request, launch, provisioned)
+        return lifecycle.start(request, launch, provisioned)
 
     def redirect(
         self, request: Request, launch: Launch, provisioned: Provisioned, session: Session

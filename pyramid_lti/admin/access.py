@@ -10,8 +10,8 @@ from pyramid.response import Response
 from sqlalchemy.exc import IntegrityError
 
 from ..operations.errors import OperatorError
-from ..security.current import set_current
 from ..security.policy import ADMIN_PERMISSION, LTISecurityPolicy
+from ..sessions.current import set_current
 from ..stores.sql import passes
 from ..web.cookies import read_cookie
 from ..web.form import FORM_TYPE, query_value

@@ -5,7 +5,7 @@ from pyramid.events import ApplicationCreated
 
 from ..security import request as request_api
 from ..web.state import SETTINGS_KEY
-from . import defaults, directives, routes, rules, start_up
+from . import defaults, directives, routes, rule_directives, start_up
 from .settings import read_settings
 
 
@@ -15,7 +15,7 @@ def includeme(config: Configurator) -> None:
     config.include("pyramid_tm")
 
     directives.add_to(config)
-    rules.add_to(config)
+    rule_directives.add_to(config)
     config.add_request_method(request_api.lti, property=True)
     config.add_request_method(request_api.lti_token, property=True)
     config.add_request_method(request_api.lti_url)

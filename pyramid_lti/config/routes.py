@@ -14,7 +14,7 @@ from sqlalchemy import exc
 
 from ..model.errors import BaseLaunchError
 from ..model.settings import Settings
-from ..security.carrier import hide_referrer
+from ..sessions.carrier import hide_referrer
 from ..views import errors, login, setup, window
 from ..views.launch import launch_view
 from ..web.urls import (

@@ -12,14 +12,15 @@ from datetime import UTC, datetime
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
-from ..model.building import build_launch, return_url_in
 from ..model.consumer import Consumer, require_secrets
 from ..model.errors import refusal
 from ..model.launch import LTI_11, Envelope, MessageType, SignedMessage
+from ..model.launch_builder import build_launch, return_url_in
 from ..model.params import VOUCHED_FOR, Params
 from ..model.text import digest, quoted, web_url
+from ..web.attempt import get_attempt
 from ..web.form import Form
-from ..web.state import get_attempt, get_settings
+from ..web.state import get_settings
 from .diagnosis import explain_signature, explain_timestamp
 from .outcomes import read_grade_target
 from .quirks import field_readings, url_readings

@@ -16,9 +16,9 @@ from defusedxml.ElementTree import fromstring
 from oauthlib.oauth1.rfc5849.parameters import prepare_headers
 from requests.utils import requote_uri
 
-from ..model.building import split_list
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Score, reported_score
+from ..model.launch_builder import split_list
 from ..model.params import Params
 from ..model.text import one_line, quoted, web_url
 from ..web.client import Client, Reply

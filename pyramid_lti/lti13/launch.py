@@ -6,22 +6,23 @@ import time
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
-from ..model.building import build_launch, return_url_in
 from ..model.consumer import Consumer
 from ..model.errors import refusal
 from ..model.launch import LTI_13, Envelope, MessageType, SignedMessage
+from ..model.launch_builder import build_launch, return_url_in
 from ..model.params import Params
 from ..model.registration import Registration
 from ..model.text import digest, quoted, web_url
 from ..policies.redirects import match_launch_route
+from ..web.attempt import get_attempt, send_on_success
 from ..web.cookies import frame_cookie
 from ..web.form import Form
-from ..web.state import get_attempt, get_settings, send_on_success
+from ..web.state import get_settings
 from .claims import Claims, params_of, string, target_url
 from .grades import read_grade_target
+from .login_state import check_state
 from .migration import legacy_params
 from .names import DEPLOYMENT, LTI
-from .state import check_state
 from .token import IdToken
 
 #: Moodle's tokens last only 60 seconds, so a slightly fast clock here must not spoil them.

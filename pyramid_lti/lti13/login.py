@@ -8,7 +8,7 @@ from ..model.params import Params
 from ..model.registration import Registration
 from ..model.text import quoted, with_query
 from ..web.urls import LAUNCH_ROUTE, public_route_url
-from .state import Login
+from .login_state import Login
 from .token import note_consumer, unregistered
 
 #: `consumer` is ours, for a platform that shares its issuer and sends no client id.

@@ -12,7 +12,7 @@ from ..interfaces import IRegistrationStore
 from ..model.errors import refusal
 from ..model.registration import Registration
 from ..model.text import quoted
-from ..web.state import get_attempt
+from ..web.attempt import get_attempt
 from .claims import Claims, string, strings
 from .keysets import get_key_sets
 from .names import DEPLOYMENT

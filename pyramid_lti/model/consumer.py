@@ -3,7 +3,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from . import principals
+from . import principal_names
 from .clock import now
 from .errors import Conflict, refusal
 
@@ -56,7 +56,7 @@ class Consumer:
 
     @property
     def principal(self) -> str:
-        return principals.consumer(self.key)
+        return principal_names.consumer(self.key)
 
     @property
     def status(self) -> Status:

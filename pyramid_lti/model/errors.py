@@ -1,10 +1,5 @@
 """Why a launch is refused, and why a call to an LMS fails."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .launch import Launch
-
 _REOPEN = "Please go back to your course and open the link again."
 _REPORT = "Please tell your teacher or your LMS administrator."
 _INCOMPLETE = f"Your course sent a request that this tool cannot use. {_REPORT}"
@@ -87,19 +82,6 @@ class LaunchError(BaseLaunchError):
 def refusal(code: str, detail: str, **blanks: object) -> LaunchError:
     status, message = REFUSALS[code]
     return LaunchError(message.format(**blanks), code=code, detail=detail, status=status)
-
-
-class Attempt:
-    """What is known of a launch so far. A refusal is logged and answered by it."""
-
-    begun: bool = False
-    #: The consumer that the message names, if there is one of that key.
-    consumer_key: str | None = None
-    return_url: str | None = None
-    #: Whether the signature held, and so whether `return_url` is the LMS's own.
-    verified: bool = False
-    launch: "Launch | None" = None
-    refused: bool = False
 
 
 class ServiceError(Exception):

@@ -17,7 +17,7 @@ from ..interfaces import (
 from ..model.clock import now
 from ..model.consumer import MAX_KEY_LENGTH, Consumer, ConsumerQuery, taken_key
 from ..model.errors import Conflict
-from ..security.sessions import owner_of
+from ..sessions.lifecycle import owner_of
 from ..stores.sql import SQLConsumerStore, erasure
 from ..stores.sql.database import get_database
 from .errors import Invalid, NotFound

@@ -1,1 +1,1 @@
-"""Who the browser is, and what it may do."""
+"""What the browser may do."""

@@ -6,7 +6,7 @@ from pyramid.interfaces import ICSRFStoragePolicy
 from pyramid.request import Request
 from zope.interface import implementer
 
-from .current import current_session
+from ..sessions.current import current_session
 
 
 @implementer(ICSRFStoragePolicy)

@@ -6,20 +6,13 @@ from pyramid.request import Request
 from pyramid.security import Allowed, Denied
 from zope.interface import implementer
 
-from ..model.launch import LTIIdentity
 from ..policies.rules import get_rules
+from ..sessions import lifecycle
+from ..sessions.carrier import presented_token
 from ..web.cookies import Headers
-from . import sessions
-from .carrier import presented_token
-from .current import current_session
+from .identity import get_identity
 
 ADMIN_PERMISSION = "lti.admin"
-
-
-def get_identity(request: Request) -> LTIIdentity | None:
-    """The identity of this request's LTI session, whatever security policy is installed."""
-    session = current_session(request)
-    return session.identity if session else None
 
 
 @implementer(ISecurityPolicy)
@@ -59,12 +52,12 @@ class LTISecurityPolicy:
         if self.fallback is None:
             return []  # only a launch starts an LTI session
         # An LTI session would hide the login that is being made.
-        ended = sessions.end(request) if presented_token(request) else []
+        ended = lifecycle.end(request) if presented_token(request) else []
         return [*ended, *self.fallback.remember(request, userid, **options)]
 
     def forget(self, request: Request, **options: Any) -> Headers:
         others = [] if self.fallback is None else self.fallback.forget(request, **options)
-        return [*sessions.end(request), *others]
+        return [*lifecycle.end(request), *others]
 
     def _defers(self, request: Request) -> bool:
         return self.fallback is not None and get_identity(request) is None

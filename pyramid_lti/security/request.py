@@ -9,9 +9,9 @@ from pyramid.request import Request
 from ..model.launch import Launch
 from ..model.roles import Role, as_roles
 from ..model.text import with_query, without_origin
+from ..sessions.carrier import url_values
+from ..sessions.current import current_session
 from ..web.urls import public_route_url
-from .carrier import url_values
-from .current import current_session
 
 
 def lti(request: Request) -> Launch | None:

@@ -10,9 +10,9 @@ from webob.acceptparse import create_accept_header
 
 from ..lti11 import content as content11
 from ..lti13 import content as content13
-from ..model.building import split_list
 from ..model.content import ContentNotAccepted, FileItem, HtmlItem, Item, LinkItem, media_type_of
 from ..model.launch import LTI_11, Launch, MessageType
+from ..model.launch_builder import split_list
 from ..model.text import with_query
 from ..web.pages import render_page
 from ..web.urls import LAUNCH_ROUTE, public_route_url, see_other

@@ -7,9 +7,9 @@ from ..interfaces import IRegistrationStore
 from ..lti13.claims import Claims, member_params, section, string
 from ..lti13.migration import is_signed
 from ..lti13.names import ROSTER, ROSTER_SCOPE
-from ..model.building import read_user, split_list
 from ..model.errors import ServiceError
 from ..model.launch import Launch, User
+from ..model.launch_builder import read_user, split_list
 from ..model.params import Params
 from ..model.roles import Role, read_roles
 from ..model.text import web_url

@@ -14,10 +14,12 @@ from .. import interfaces
 from ..model.clock import now
 from ..model.consumer import Consumer, ConsumerPage, ConsumerQuery, as_saved
 from ..model.grades import GradeTarget, slot_for, slot_of
+from ..model.ids import guest_userid, record_id
 from ..model.launch import Launch, Provisioned
-from ..model.records import LOG_ENTRIES_PER_CONSUMER, Refusal, SessionEntry, guest_userid, record_id
+from ..model.lms_details import consumer_changes, from_other_lms, wrong_guid
+from ..model.log_entry import LOG_ENTRIES_PER_CONSUMER, Refusal
 from ..model.registration import Registration, ToolKey, taken_deployment
-from ..model.report import consumer_changes, from_other_lms, wrong_guid
+from ..model.session_entry import SessionEntry
 from ..model.text import digest
 from ..web.transactions import on_abort
 

@@ -19,7 +19,7 @@ from zope.interface import implementer
 from ..interfaces import INonceChecker, ISessionStore
 from ..model.clock import now
 from ..model.errors import refusal
-from ..model.records import SessionEntry
+from ..model.session_entry import SessionEntry
 from ..model.text import digest
 from ..web.transactions import on_abort
 

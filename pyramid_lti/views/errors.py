@@ -6,10 +6,10 @@ from pyramid.response import Response
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..model.errors import LaunchError, refusal
-from ..security.current import current_session, lookup_failed
+from ..sessions.current import current_session, lookup_failed
 from ..stores.sql.database import describe_failure
+from ..web.attempt import is_launch
 from ..web.pages import render_page
-from ..web.state import is_launch
 from .refusals import record
 
 

@@ -5,8 +5,8 @@ from pyramid.response import Response
 
 from ..lti13 import is_launch
 from ..lti13.login import LOGIN_FIELDS, authentication_url, find_platform
+from ..lti13.login_state import PROOF_FIELD, Login, State, login_in_cookie
 from ..lti13.signing import published_keys
-from ..lti13.state import PROOF_FIELD, Login, State, login_in_cookie
 from ..lti13.token import IdToken
 from ..model.params import Params
 from ..model.registration import Registration

@@ -14,11 +14,12 @@ from ..interfaces import ILaunchLog, IRedirectResolver
 from ..model.clock import now
 from ..model.errors import LaunchError
 from ..model.launch import Launch
-from ..model.records import Refusal
+from ..model.log_entry import Refusal
 from ..model.text import is_listed, one_line, with_query
-from ..security import sessions
-from ..security.landing import land
-from ..web.state import get_attempt, get_settings, is_launch
+from ..sessions import lifecycle
+from ..sessions.landing import land
+from ..web.attempt import get_attempt, is_launch
+from ..web.state import get_settings
 from ..web.transactions import afterwards
 from ..web.urls import see_other
 
@@ -69,7 +70,7 @@ def _resume(request: Request, error: LaunchError) -> Response | None:
     launch = get_attempt(request).launch
     if launch is None or error.code not in _SENT_AGAIN:
         return None
-    if not (session := sessions.resume(request, launch.envelope.message_id)):
+    if not (session := lifecycle.resume(request, launch.envelope.message_id)):
         return None
     resolver = request.registry.getUtility(IRedirectResolver)
     return land(request, session, resolver.resolve(request, session.launch, session.provisioned))

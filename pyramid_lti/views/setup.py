@@ -10,9 +10,10 @@ from ..lti13.signing import key_set
 from ..model.errors import LaunchError, ServiceError, refusal
 from ..policies.placements import canvas_placements
 from ..stores.sql import passes
+from ..web.attempt import get_attempt
 from ..web.form import read_fields
 from ..web.pages import render_page
-from ..web.state import get_attempt, get_settings
+from ..web.state import get_settings
 from ..web.urls import LAUNCH_ROUTE, public_route_url
 
 

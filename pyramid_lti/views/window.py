@@ -5,10 +5,10 @@ from pyramid.response import Response
 
 from ..model.errors import LaunchError, refusal
 from ..model.params import Params
-from ..security import sessions
-from ..security.current import current_session
-from ..security.landing import land
-from ..security.tokens import Token
+from ..sessions import lifecycle
+from ..sessions.current import current_session
+from ..sessions.landing import land
+from ..sessions.tokens import Token
 from ..web.form import read_fields
 from ..web.pages import render_page
 from ..web.urls import CONTINUE_ROUTE, base_url, comes_from_other_site, public_route_url
@@ -18,7 +18,7 @@ def check_cookie(request: Request) -> Response:
     fields = read_fields(request)
     ticket, destination = _read(request, fields)
     if session := current_session(request):
-        sessions.spend_ticket(request, ticket)  # it was in a URL, so it must not stay usable
+        lifecycle.spend_ticket(request, ticket)  # it was in a URL, so it must not stay usable
         return land(request, session, destination)
     return render_page(
         request,
@@ -32,7 +32,7 @@ def open_window(request: Request) -> Response:
     ticket, destination = _read(request, read_fields(request))
     if comes_from_other_site(request):
         raise _bad_ticket("was sent from another site")
-    session = sessions.move_to_window(request, ticket) or sessions.resume(request, ticket.handle)
+    session = lifecycle.move_to_window(request, ticket) or lifecycle.resume(request, ticket.handle)
     if session is None:
         raise _bad_ticket("has expired or was already used")
     return land(request, session, destination)

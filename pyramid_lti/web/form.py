@@ -12,7 +12,8 @@ from ..model.errors import refusal
 from ..model.params import Pairs, Params
 from ..model.settings import Settings
 from ..model.text import quoted
-from .state import begin_attempt, get_settings, per_request
+from .attempt import begin_attempt
+from .state import get_settings, per_request
 
 FORM_TYPE = "application/x-www-form-urlencoded"
 _CHUNK = 16 * 1024

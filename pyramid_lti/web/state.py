@@ -1,14 +1,12 @@
 """Objects that live as long as an application, or as one request."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
 from pyramid.registry import Registry
 from pyramid.request import Request
-from pyramid.response import Response
 
-from ..model.errors import Attempt
 from ..model.settings import Settings
 
 T = TypeVar("T")
@@ -43,29 +41,3 @@ def per_request(make: Callable[[Request], T]) -> Callable[[Request], T]:
         return cache[get]
 
     return get
-
-
-@per_request
-def get_attempt(request: Request) -> Attempt:
-    return Attempt()
-
-
-def begin_attempt(request: Request) -> Attempt:
-    """Mark this request as part of a launch, so that its refusal reaches the launch log."""
-    attempt = get_attempt(request)
-    attempt.begun = True
-    return attempt
-
-
-def is_launch(request: Request) -> bool:
-    return get_attempt(request).begun
-
-
-def send_on_success(request: Request, headers: Iterable[tuple[str, str]]) -> None:
-    """A refused launch, or one whose commit fails, must leave the browser's cookies alone."""
-
-    def add(request: Request, response: Response) -> None:
-        if request.exception is None and not get_attempt(request).refused:
-            response.headerlist.extend(headers)
-
-    request.add_response_callback(add)

@@ -8,7 +8,7 @@ from ...interfaces import IEditableConsumerStore
 from ...model.clock import now
 from ...model.consumer import Consumer, ConsumerPage, ConsumerQuery, Status, as_saved, taken_key
 from ...model.launch import Launch
-from ...model.report import consumer_changes, wrong_guid
+from ...model.lms_details import consumer_changes, wrong_guid
 from ..sealing import get_sealer
 from .database import SQLStore
 from .erasure import purge_consumer

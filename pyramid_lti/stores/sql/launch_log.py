@@ -3,7 +3,7 @@ from sqlalchemy import select
 from zope.interface import implementer
 
 from ...interfaces import ILaunchLog
-from ...model.records import LOG_ENTRIES_PER_CONSUMER, Refusal
+from ...model.log_entry import LOG_ENTRIES_PER_CONSUMER, Refusal
 from .database import SQLStore
 from .statements import delete_batch, read, write
 from .tables import launch_log

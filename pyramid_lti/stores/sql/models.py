@@ -11,7 +11,7 @@ from sqlalchemy import MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from ...model.consumer import MAX_KEY_LENGTH
-from ...model.records import record_id
+from ...model.ids import record_id
 from .types import Digest, ExactText, UTCDateTime
 
 Key = ExactText(MAX_KEY_LENGTH)

@@ -6,11 +6,11 @@ from sqlalchemy import Table, bindparam, select
 from zope.interface import implementer
 
 from ...interfaces import IProvisioner
-from ...model.building import join_name, split_name
 from ...model.clock import now
 from ...model.grades import slot_of
+from ...model.ids import guest_userid
 from ...model.launch import Launch, Provisioned, User, says_first_launch
-from ...model.records import guest_userid
+from ...model.launch_builder import join_name, split_name
 from .database import SQLStore, get_database
 from .models import ContextRecord, ResourceLinkRecord, UserRecord
 from .statements import insert_new, read, write

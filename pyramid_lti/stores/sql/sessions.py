@@ -5,7 +5,7 @@ from sqlalchemy import bindparam, func, select
 from zope.interface import implementer
 
 from ...interfaces import ISessionStore
-from ...model.records import SessionEntry
+from ...model.session_entry import SessionEntry
 from .database import SQLStore
 from .statements import read, write
 from .tables import sessions

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Engine
 from sqlalchemy.orm import Session
 from zope.sqlalchemy.datamanager import SessionDataManager
 
-from ...web.state import is_launch
+from ...web.attempt import is_launch
 from .database import application_session, get_database
 from .types import MYSQL
 

@@ -10,11 +10,12 @@ from pyramid.security import forget
 from ..interfaces import INonceChecker, ISessionStore
 from ..model.clock import now
 from ..model.launch import Launch, Provisioned
-from ..model.records import SessionEntry
 from ..model.roles import read_roles
+from ..model.session_entry import SessionEntry
 from ..model.text import digest
+from ..web.attempt import is_launch, send_on_success
 from ..web.cookies import Headers, drop_unreadable_cookies
-from ..web.state import get_settings, is_launch, per_request, send_on_success
+from ..web.state import get_settings, per_request
 from ..web.transactions import even_if_aborted
 from ..web.urls import is_framed
 from . import carrier

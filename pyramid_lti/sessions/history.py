@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..model.records import SessionEntry
+from ..model.session_entry import SessionEntry
 from .tokens import Credential, Token
 
 #: How long a cookie outlives its successor, so that iframes which launch together all load.

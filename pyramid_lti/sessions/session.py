@@ -3,16 +3,14 @@
 import json
 import secrets
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
-from ..model.building import build_launch
 from ..model.grades import GradeTarget
-from ..model.launch import Envelope, Launch, LTIIdentity, Provisioned
+from ..model.launch import Envelope, Launch, Provisioned
+from ..model.launch_builder import build_launch
 from ..model.params import Params
-from .principals import principals_of
 from .tokens import Bearer, Credential, Token
 
 _PROVISIONED = [each.name for each in fields(Provisioned)]
@@ -36,11 +34,6 @@ class Session:
     @property
     def bearer(self) -> Bearer:
         return Bearer.derive(self.token, self.handle, self.bearer_key)
-
-    @cached_property
-    def identity(self) -> LTIIdentity:
-        principals = principals_of(self.launch, self.provisioned)
-        return LTIIdentity(self.provisioned.userid, principals, self.launch)
 
 
 def freeze(session: Session) -> str:
