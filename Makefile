@@ -15,7 +15,7 @@ demo: $(VENV)/has-demo
 	$(BIN)/pserve development.ini
 
 test: $(VENV)/has-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --dist loadgroup $(ARGS)
 
 lint: $(VENV)/has-dev $(VENV)/has-bench
 	$(BIN)/ruff check .

@@ -13,6 +13,7 @@ TESTS = [
     "playwright",
     "pyramid_retry",
     "pytest",
+    "pytest-xdist",
     "time-machine",
     "WebTest",
 ]

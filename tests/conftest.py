@@ -1,9 +1,7 @@
 import os
 import time
-import uuid
 
 import pytest
-from sqlalchemy import create_engine, make_url, text
 
 pytest.register_assert_rewrite("tests.support")
 
@@ -11,6 +9,7 @@ from pyramid_lti.services.courier import get_courier  # noqa: E402
 from pyramid_lti.stores.sql.database import get_database  # noqa: E402
 
 from .support.app import Browser, build_app  # noqa: E402
+from .support.databases import Databases, required  # noqa: E402
 from .support.network import Stub, running  # noqa: E402
 from .support.operator import Operator  # noqa: E402
 
@@ -19,14 +18,19 @@ pytest_plugins = ["pyramid_lti.testing.fixtures"]
 
 def pytest_sessionfinish(session):
     """CI has every server, so a skip there is a test that silently stopped running."""
-    skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    skipped = reporter and reporter.stats.get("skipped")
     if skipped and os.environ.get("TEST_NO_SKIPS"):
         print(f"\n{len(skipped)} tests were skipped, which TEST_NO_SKIPS forbids")
         session.exitstatus = 1
 
 
-def required(variable):
-    return os.environ.get(variable) or pytest.skip(f"{variable} is not set")
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests share one Redis database and the same sample users, so one worker runs them all."""
+    for item in items:
+        if "redis" in item.nodeid.lower():
+            item.add_marker(pytest.mark.xdist_group("redis"))
 
 
 @pytest.fixture(autouse=True)
@@ -43,33 +47,40 @@ def time_machine(time_machine):
     return time_machine
 
 
+@pytest.fixture(scope="session")
+def databases(tmp_path_factory):
+    yield (databases := Databases(tmp_path_factory.mktemp("databases")))
+    databases.drop_all()
+
+
 @pytest.fixture
-def new_database(tmp_path):
-    """Makes an empty database of the given kind, and returns its URL."""
+def empty_database(databases):
+    """Makes a database of the given kind without any table, and returns its URL."""
     made = []
+    yield lambda kind: made.append(databases.empty(kind)) or made[-1]
+    for url in made:
+        databases.drop(url)
 
-    def create(kind):
-        name = f"lti_test_{uuid.uuid4().hex[:12]}"
-        if kind == "sqlite":
-            return f"sqlite:///{tmp_path / name}.sqlite"
-        url = make_url(required(f"TEST_{kind.upper()}_URL"))
-        server = create_engine(url, isolation_level="AUTOCOMMIT")
-        with server.connect() as connection:
-            connection.execute(text(f"CREATE DATABASE {name}"))
-        made.append((server, name + (" WITH (FORCE)" if kind == "postgres" else "")))
-        return url.set(database=name).render_as_string(hide_password=False)
 
-    yield create
-    for server, name in made:
-        with server.connect() as connection:
-            connection.execute(text(f"DROP DATABASE {name}"))
-        server.dispose()
+@pytest.fixture
+def new_database(databases):
+    """Gives the URL of a database of the given kind that has the plugin's tables, and no rows."""
+    taken = []
+    yield lambda kind: taken.append(databases.migrated(kind)) or taken[-1]
+    for url in taken:
+        databases.give_back(url)
 
 
 @pytest.fixture(params=["sqlite", "postgres", "mysql"])
 def database(request, new_database):
     """Settings for each kind of database."""
     return {"sqlalchemy.url": new_database(request.param), "lti.auto_migrate": "true"}
+
+
+@pytest.fixture(params=["sqlite", "postgres", "mysql"])
+def unmigrated(request, empty_database):
+    """Settings for each kind of database, before its first migration."""
+    return {"sqlalchemy.url": empty_database(request.param), "lti.auto_migrate": "true"}
 
 
 @pytest.fixture(params=["sqlite", "postgres", "mysql", "redis"])

@@ -4,8 +4,8 @@ import pytest
 
 from pyramid_lti.cli import main
 
-from ..conftest import required
 from ..support.app import refused
+from ..support.databases import required
 from ..support.signer import KEY, SECRET, signed
 
 

@@ -55,8 +55,8 @@ def test_check_names_a_weak_secret(operator):
     )
 
 
-def test_migrate_readies_a_database_that_is_behind(operator, database, make_site):
-    operator.configure(settings := database | {"lti.auto_migrate": "false"})
+def test_migrate_readies_a_database_that_is_behind(operator, unmigrated, make_site):
+    operator.configure(settings := unmigrated | {"lti.auto_migrate": "false"})
     assert "migrate" in operator.fails("consumer", "list")
     assert "migrate" in operator.plti("check", status=1)
     operator.plti("migrate")

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 import pytest
 from lti import ToolConsumer
 
-from ..conftest import required
 from ..support.app import accepted, refused
+from ..support.databases import required
 from ..support.signer import KEY, LAUNCH, SECRET, URL
 
 

@@ -8,8 +8,8 @@ import pytest
 from pyramid_lti.interfaces import IConsumerStore, INonceChecker
 from pyramid_lti.stores.memory import MemoryNonceChecker, MemorySessionStore
 
-from ..conftest import required
 from ..support.app import accepted, refused
+from ..support.databases import required
 from ..support.signer import KEY, signed
 
 

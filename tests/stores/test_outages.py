@@ -5,8 +5,8 @@ from sqlalchemy import make_url
 
 from pyramid_lti import LaunchAccepted
 
-from ..conftest import required
 from ..support.app import accepted, refused
+from ..support.databases import required
 from ..support.network import Relay, running
 from ..support.signer import RETURN_URL, signed
 

@@ -9,8 +9,8 @@ from pyramid_lti.stores.sql import schema, tables
 from pyramid_lti.stores.sql.database import get_database
 
 
-def test_migrations_give_the_tables_of_the_models(make_site, database):
-    engine = get_database(make_site(database).registry).engine
+def test_migrations_give_the_tables_of_the_models(make_site, unmigrated):
+    engine = get_database(make_site(unmigrated).registry).engine
     with engine.connect() as connection:
         context = MigrationContext.configure(
             connection, opts={"version_table": schema.VERSION_TABLE}
@@ -26,9 +26,9 @@ def test_head_is_the_newest_migration():
 @pytest.mark.parametrize(
     ("kind", "setting"), [("postgres", ""), ("mysql", ""), ("sqlite", "false")]
 )
-def test_schema_that_is_behind_stops_start_up(make_site, new_database, kind, setting):
+def test_schema_that_is_behind_stops_start_up(make_site, empty_database, kind, setting):
     with pytest.raises(ConfigurationError, match=r"plti \S+ migrate"):
-        make_site({"sqlalchemy.url": new_database(kind), "lti.auto_migrate": setting})
+        make_site({"sqlalchemy.url": empty_database(kind), "lti.auto_migrate": setting})
 
 
 def test_schema_from_a_newer_release_stops_start_up(make_site):

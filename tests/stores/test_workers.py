@@ -103,9 +103,9 @@ def test_of_two_guids_at_once_one_is_pinned(make_site, database):
     assert at_once(database, launches) == {"first": 1, "in": 9, "guid_mismatch": 10}
 
 
-def test_workers_that_start_together_migrate_once(make_site, database):
-    assert at_once(database, [signed()] * 4) == {"unknown_consumer": 4}
-    assert make_site(database).launched()
+def test_workers_that_start_together_migrate_once(make_site, unmigrated):
+    assert at_once(unmigrated, [signed()] * 4) == {"unknown_consumer": 4}
+    assert make_site(unmigrated).launched()
 
 
 @pytest.mark.parametrize("kind", ["postgres", "mysql"])
