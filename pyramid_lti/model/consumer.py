@@ -46,6 +46,8 @@ class Consumer:
     secret_unreadable: bool = False
     #: Sessions last only as long as this stays the same.
     session_epoch: str = ""
+    #: A launch without any course role gets those that its institution roles stand for.
+    institution_roles: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < len(self.key) <= MAX_KEY_LENGTH or "\0" in self.key:

@@ -21,6 +21,9 @@ class Settings:
     session_carrier: str = "cookie"
     allow_private_hosts: tuple[str, ...] = ()
     http_timeout: int = 10
+    delivery_concurrency: int = 8
+    delivery_in_web: bool = True
+    delivery_keep_days: int = 30
     template_dirs: tuple[str, ...] = ()
     tool_title: str = "LTI tool"
     tool_description: str = ""

@@ -41,4 +41,5 @@ def purge_user(request: Request, key: str, user_id: str) -> bool:
     id, legacy = UserRecord.id_for(key, user_id), tables.legacy_ids
     write(request, tables.outbox.delete().where(tables.outbox.c.user_id == id))
     write(request, legacy.delete().filter_by(consumer_key=key, name="user_id", legacy_id=user_id))
+    write(request, tables.accounts.delete().where(tables.accounts.c.id == id))
     return write(request, tables.users.delete().where(tables.users.c.id == id)) > 0

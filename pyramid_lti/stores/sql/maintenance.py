@@ -46,6 +46,7 @@ def prune(registry: Registry, log_age: timedelta) -> dict[str, int]:
     old = {
         "nonces": (tables.nonces, expired(tables.nonces)),
         "sessions": (tables.sessions, expired(tables.sessions)),
+        "session facts": (tables.session_facts, expired(tables.session_facts)),
         "links and invitations": (tables.passes, expired(tables.passes)),
         "log entries": (tables.launch_log, tables.launch_log.c.time < now() - log_age),
         "delivered scores": (tables.outbox, outbox.sent_long_ago()),

@@ -7,7 +7,7 @@ launch wait on a lock of that row.
 from datetime import datetime
 from typing import ClassVar
 
-from sqlalchemy import MetaData
+from sqlalchemy import MetaData, false
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from ...model.consumer import MAX_KEY_LENGTH
@@ -48,6 +48,7 @@ class ConsumerRecord(Base):
     previous_secret_until: Mapped[datetime | None]
     uses_previous_secret: Mapped[bool]
     session_epoch: Mapped[str]
+    institution_roles: Mapped[bool] = mapped_column(server_default=false())
 
 
 class LMSRecord(Base):

@@ -9,7 +9,7 @@ from pyramid.exceptions import ConfigurationError
 from sqlalchemy import Connection, Engine, column, inspect, select, table, text
 
 #: The newest migration. Named here so that a start-up need not load Alembic.
-HEAD = "0001"
+HEAD = "0002"
 VERSION_TABLE = "lti_alembic_version"
 MIGRATIONS = Path(__file__).with_name("migrations")
 _POSTGRES_LOCK = int.from_bytes(b"pyr_lti")

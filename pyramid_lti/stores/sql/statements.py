@@ -13,6 +13,7 @@ from sqlalchemy import (
     Table,
     bindparam,
     select,
+    tuple_,
 )
 from sqlalchemy.dialects import mysql, postgresql, sqlite
 from sqlalchemy.exc import StatementError
@@ -56,14 +57,16 @@ def upsert(request: Request, table: Table, values: Values, column: str) -> None:
 
 def delete_batch(request: Request, table: Table, condition: ColumnElement[bool], size: int) -> int:
     """Delete up to `size` rows without waiting for, or locking, any other."""
-    batch = select(table.c.id).where(condition).limit(size)
+    key = list(table.primary_key)
+    batch = select(*key).where(condition).limit(size)
     if dialect_of(request) not in MYSQL:
         unlocked = batch.with_for_update(skip_locked=True)
-        return write(request, table.delete().where(table.c.id.in_(unlocked.scalar_subquery())))
+        return write(request, table.delete().where(tuple_(*key).in_(unlocked)))
     # MySQL would lock the gaps of a range, into which launches are inserting.
-    if ids := [{"key": id} for id in read(request, batch).scalars()]:
-        write(request, table.delete().where(table.c.id == bindparam("key"), condition), ids)
-    return len(ids)
+    if rows := [dict(row) for row in read(request, batch).mappings()]:
+        this = [column == bindparam(column.name) for column in key]
+        write(request, table.delete().where(*this, condition), rows)
+    return len(rows)
 
 
 def dialect_of(request: Request) -> str:

@@ -36,6 +36,25 @@ sessions = Table(
     _required("data", ExactText),
     Index("ix_lti_session_owner", "owner", "id", "handle"),
 )
+session_facts = Table(
+    "lti_session_fact",
+    metadata,
+    Column("owner", Digest, primary_key=True),
+    Column("topic", Digest, primary_key=True),
+    Column("name", Digest, primary_key=True),
+    _required("time", UTCDateTime),
+    _required("expires", UTCDateTime, index=True),
+    _required("data", ExactText),
+    Column("consumer_key", Key),
+)
+#: The application's own id for each LMS user. `id` is that of the user's `UserRecord`.
+accounts = Table(
+    "lti_account",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("consumer_key", Key, index=True),
+    Column("userid", ExactText),
+)
 launch_log = Table(
     "lti_launch_log",
     metadata,
