@@ -18,6 +18,7 @@ TESTS = [
     "WebTest",
 ]
 CHECKS = [
+    "Babel",
     "build",
     "mypy",
     "mypy-zope",
@@ -47,7 +48,7 @@ setup(
     # An editable install then puts the checkout on sys.path, where pserve finds the demo.
     package_dir={"": "."},
     packages=find_packages(include=["pyramid_lti", "pyramid_lti.*"]),
-    package_data={"": ["py.typed", "templates/*", "templates/*/*"]},
+    package_data={"": ["py.typed", "templates/*", "static/*", "templates/*/*", "locale/*/*/*.mo"]},
     install_requires=[
         "alembic>=1.13",
         "cryptography>=42",

@@ -32,12 +32,13 @@ from .model.launch import (
 from .model.log_entry import Refusal
 from .model.registration import Registration, ToolKey
 from .model.roles import Role
-from .model.session_entry import SessionEntry
+from .model.session_entry import SessionEntry, SessionFact
 from .security.csrf import LTICSRFStoragePolicy
 from .security.identity import get_identity
 from .security.policy import LTISecurityPolicy
 from .stores.sql import SQLProvisioner
 from .tool import Tool
+from .views.denials import denial_page
 
 __all__ = [
     "Consumer",
@@ -62,11 +63,13 @@ __all__ = [
     "Role",
     "SQLProvisioner",
     "SessionEntry",
+    "SessionFact",
     "Tool",
     "ToolKey",
     "User",
     "UserErased",
     "UserProvisioned",
+    "denial_page",
     "get_identity",
     "includeme",
     "principals",

@@ -16,7 +16,7 @@ from .model.grades import GradeTarget
 from .model.launch import Launch, Provisioned
 from .model.log_entry import Refusal
 from .model.registration import Registration, ToolKey
-from .model.session_entry import SessionEntry
+from .model.session_entry import SessionEntry, SessionFact
 
 __all__ = [
     "IConsumerStore",
@@ -28,6 +28,7 @@ __all__ = [
     "IProvisioner",
     "IRedirectResolver",
     "IRegistrationStore",
+    "ISessionFactStore",
     "ISessionStore",
     "ITool",
     "IToolKeyStore",
@@ -98,7 +99,8 @@ class ISessionStore(Interface):
     """An append-only history for each user. The plugin reads from it which sessions are alive.
 
     A later entry can end an earlier one, so never drop an entry before those that precede it
-    have expired.
+    have expired. A page view reads more, the more its user has launched, unless the store is
+    an `ISessionFactStore` too.
     """
 
     def append(request: Request, entry: SessionEntry) -> None:
@@ -112,6 +114,19 @@ class ISessionStore(Interface):
 
     def erase(request: Request, owner: str) -> None:
         """Remove the owner's whole history."""
+
+
+class ISessionFactStore(ISessionStore):
+    """A session store that finds facts by key, so that a page view reads only a few.
+
+    The plugin then writes with `put` alone. `erase` must remove the owner's facts too.
+    """
+
+    def put(request: Request, facts: Sequence[SessionFact]) -> None:
+        """Keep each until it expires, in place of one with its key and no later `time`."""
+
+    def get(request: Request, topics: Collection[tuple[str, str]]) -> Sequence[SessionFact]:
+        """All facts under these pairs of owner and topic. Expired ones may be included."""
 
 
 class ILaunchLog(Interface):

@@ -16,6 +16,7 @@ from .interfaces import (
 )
 from .model.launch import Launch, Provisioned
 from .sessions import lifecycle
+from .sessions.issuing import forget_earlier_user
 from .sessions.landing import land
 from .sessions.session import Session
 from .stores.sql.provisioner import with_first_launch
@@ -44,7 +45,7 @@ class Tool:
     def provision(self, request: Request, launch: Launch) -> Provisioned:
         """Step 4: create or update the user, the course and the link..."""
         registry = request.registry
-        lifecycle.forget_earlier_user(request)
+        forget_earlier_user(request)
         answer = registry.getUtility(IProvisioner).provision(request, launch)
         provisioned = with_first_launch(request, launch, answer)
         if launch.grade_target and launch.user and launch.resource_link:

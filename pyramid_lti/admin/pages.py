@@ -12,6 +12,7 @@ from ..model.consumer import Consumer
 from ..model.text import digest, without_origin
 from ..operations import consumers
 from ..web.cookies import is_https, read_cookie
+from ..web.language import ENGLISH
 from ..web.pages import render_page
 from ..web.state import per_request
 from ..web.urls import public_route_url, see_other
@@ -62,6 +63,7 @@ def render(request: Request, template: str, status: int = 200, /, **values: Any)
         request,
         f"admin/{template}.html",
         status,
+        language=ENGLISH,
         path=partial(admin_path, request),
         csrf_token=csrf_token(request),
         signed_in_by_link=read_cookie(request, SESSION_COOKIE) is not None,

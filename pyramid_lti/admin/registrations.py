@@ -1,7 +1,6 @@
 from pyramid.request import Request
 from pyramid.response import Response
 
-from ..interfaces import IRegistrationStore
 from ..model.registration import Registration
 from ..operations import registrations
 from .forms import RegistrationForm, errors_beside_fields
@@ -27,7 +26,7 @@ def delete_page(request: Request) -> Response:
     consumer = chosen_consumer(request)
     registration = _chosen(request, consumer.key)
     if request.method == "POST":
-        request.registry.getUtility(IRegistrationStore).delete(request, registration)
+        registrations.delete(request, registration)
         return redirect(request, "consumer", key=consumer.key, done="unregistered")
     return render(request, "unregister", consumer=consumer, registration=registration)
 

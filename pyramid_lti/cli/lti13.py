@@ -6,7 +6,6 @@ from typing import Any
 
 from pyramid.registry import Registry
 
-from ..interfaces import IRegistrationStore
 from ..lti13.signing import published_keys, rotate_keys
 from ..model.consumer import ConsumerQuery
 from ..model.registration import Registration
@@ -80,7 +79,7 @@ def delete(registry: Registry, arguments: Namespace) -> None:
     """Delete a registration. The consumer's users and courses stay."""
     with transaction_request(registry) as request:
         found = registrations.get(request, arguments.key, arguments.client_id, arguments.issuer)
-        registry.getUtility(IRegistrationStore).delete(request, found)
+        registrations.delete(request, found)
     print(f"Deleted the registration {found.client_id!r} at {found.issuer!r}.")
 
 

@@ -4,6 +4,7 @@ from pyramid.config import PHASE0_CONFIG, Configurator
 from pyramid.events import ApplicationCreated
 
 from ..security import request as request_api
+from ..web.language import CATALOGUES
 from ..web.state import SETTINGS_KEY
 from . import defaults, directives, routes, rule_directives, start_up
 from .settings import read_settings
@@ -26,6 +27,7 @@ def includeme(config: Configurator) -> None:
         config.registry[SETTINGS_KEY] = settings = read_settings(config.get_settings())
         routes.add_to(config, settings)
         defaults.add_to(config, settings)
+        config.add_translation_dirs(str(CATALOGUES))
         config.add_subscriber(start_up.check, ApplicationCreated)
 
     # Deferred, so that settings which are added after the include count too.

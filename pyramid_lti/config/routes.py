@@ -15,15 +15,18 @@ from sqlalchemy import exc
 from ..model.errors import BaseLaunchError
 from ..model.settings import Settings
 from ..sessions.carrier import hide_referrer
-from ..views import errors, login, setup, window
+from ..views import denials, errors, login, setup, window
+from ..views.frame_script import frame_script
 from ..views.launch import launch_view
 from ..web.urls import (
     CARTRIDGE_ROUTE,
     CONTINUE_ROUTE,
+    FRAME_SCRIPT_ROUTE,
     JWKS_ROUTE,
     LAUNCH_ROUTE,
     LOGIN_ROUTE,
     REGISTER_ROUTE,
+    TAB_ROUTE,
 )
 
 #: The application's root factory may need the session that a launch is yet to start.
@@ -55,7 +58,11 @@ def add_to(config: Configurator, settings: Settings) -> None:
     add_first_route(config, CONTINUE_ROUTE, "/lti/continue")
     add_open_view(config, window.check_cookie, CONTINUE_ROUTE, request_method="GET")
     add_open_view(config, window.open_window, CONTINUE_ROUTE, request_method="POST")
+    add_first_route(config, TAB_ROUTE, "/lti/tab")
+    add_open_view(config, window.open_tab, TAB_ROUTE, request_method="GET")
+    add_open_view(config, window.issue_tab_ticket, TAB_ROUTE, request_method="POST")
     for name, pattern, view, methods in [
+        (FRAME_SCRIPT_ROUTE, "/lti/frame.js", frame_script, "GET"),
         (CARTRIDGE_ROUTE, "/lti/config.xml", setup.cartridge_view, "GET"),
         (LOGIN_ROUTE, "/lti/login", login.login_view, ("GET", "POST")),
         (JWKS_ROUTE, "/lti/jwks", setup.jwks_view, "GET"),
@@ -63,7 +70,7 @@ def add_to(config: Configurator, settings: Settings) -> None:
     ]:
         add_first_route(config, name, pattern)
         add_open_view(config, view, name, request_method=methods)
-    if settings.session_carrier == "url":
+    if settings.session_carrier != "cookie":
         config.add_subscriber(hide_referrer, NewResponse)
     _add_error_pages(config)
 
@@ -94,8 +101,6 @@ def _add_error_pages(config: Configurator) -> None:
     config.add_tween(TWEENS[1], under=EXCVIEW)
     config.add_view_predicate("lti_when", _WhenPredicate)
     config.add_exception_view(errors.refusal_page, BaseLaunchError)
-    config.add_exception_view(
-        errors.forbidden_page, IExceptionResponse, lti_when=errors.is_plain_denial
-    )
+    config.add_exception_view(denials.denial_page, IExceptionResponse, lti_when=denials.is_denial)
     for outage in (exc.OperationalError, exc.InterfaceError, exc.TimeoutError):
         config.add_exception_view(errors.outage_page, outage, lti_when=errors.interrupted_login)

@@ -6,6 +6,7 @@ import time
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
+from ..lms import product_of
 from ..model.consumer import Consumer
 from ..model.errors import refusal
 from ..model.launch import LTI_13, Envelope, MessageType, SignedMessage
@@ -17,6 +18,7 @@ from ..policies.redirects import match_launch_route
 from ..web.attempt import get_attempt, send_on_success
 from ..web.cookies import frame_cookie
 from ..web.form import Form
+from ..web.reader import get_reader
 from ..web.state import get_settings
 from .claims import Claims, params_of, string, target_url
 from .grades import read_grade_target
@@ -40,12 +42,15 @@ def verify_launch(request: Request, form: Form) -> SignedMessage:
     token.check_signature(request, registration)
     claims, params = token.claims, params_of(token.claims)
     attempt.verified, attempt.return_url = True, return_url_in(params)
+    get_reader(request).locale = params.get("launch_presentation_locale")
 
     consumer = _find_consumer(request, registration, claims)
     _check_is_launch(request, claims, Params(params.items()))
     params |= legacy_params(request, consumer, registration, claims, params)
     envelope = Envelope(
-        digest(consumer.key, form.params["id_token"]), registration_id=registration.id
+        digest(consumer.key, form.params["id_token"]),
+        registration_id=registration.id,
+        deployment_id=string(claims.get(DEPLOYMENT)),
     )
     target = read_grade_target(registration, claims, params)
     attempt.launch = build_launch(consumer, Params(params.items()), envelope, target, claims)
@@ -91,8 +96,10 @@ def _check_is_launch(request: Request, claims: Claims, params: Params) -> None:
         raise refusal("bad_message_type", f"The message_type claim is {sent}.")
     if not isinstance(claims.get(LTI + "roles"), list):
         raise refusal("missing_claim", "The id_token has no list of roles.")
-    if "user_id" not in params and not get_settings(request.registry).anonymous_launches:
-        raise refusal("anonymous_launch", "The id_token has no sub; lti.anonymous_launches is off.")
+    is_guest = "user_id" not in params or product_of(params).is_shared_guest(params)
+    if is_guest and not get_settings(request.registry).anonymous_launches:
+        detail = "The id_token has no sub, or a guest's; lti.anonymous_launches is off."
+        raise refusal("anonymous_launch", detail)
     if params["lti_message_type"] == MessageType.LAUNCH:
         if not params.id("resource_link_id"):
             raise refusal("missing_resource_link", "The id_token has no resource_link with an id.")

@@ -6,7 +6,7 @@ from ..interfaces import IRegistrationStore
 from ..model.errors import refusal
 from ..model.params import Params
 from ..model.registration import Registration
-from ..model.text import quoted, with_query
+from ..model.text import quoted
 from ..web.urls import LAUNCH_ROUTE, public_route_url
 from .login_state import Login
 from .token import note_consumer, unregistered
@@ -42,9 +42,9 @@ def find_platform(request: Request, params: Params) -> Registration:
     return found[0]
 
 
-def authentication_url(
+def authentication_fields(
     request: Request, platform: Registration, params: Params, login: Login
-) -> str:
+) -> dict[str, str]:
     query = {
         "scope": "openid",
         "response_type": "id_token",
@@ -57,4 +57,4 @@ def authentication_url(
         "nonce": login.nonce(platform.issuer),
     }
     hints = {name: params[name] for name in ("login_hint", "lti_message_hint") if name in params}
-    return with_query(platform.auth_url, query | hints)
+    return query | hints

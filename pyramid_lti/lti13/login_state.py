@@ -13,10 +13,11 @@ from datetime import UTC, datetime
 
 from pyramid.request import Request
 
-from ..model.errors import refusal
+from ..model.errors import REPORT, LaunchError, refusal
+from ..model.message import _, sentences
 from ..model.params import Params
 from ..model.text import digest
-from ..web.cookies import Headers, frame_cookie, read_frame_cookie
+from ..web.cookies import Headers, frame_cookie, is_https, read_frame_cookie
 from ..web.urls import comes_from_own_page
 
 LOGIN_SECONDS = 600
@@ -87,6 +88,8 @@ def check_state(request: Request, params: Params) -> Login:
     # Another site could post a secret of its own, to log the user in as someone else.
     if login is None and state.storage_target and comes_from_own_page(request):
         login = Login.proven(state, params.get(PROOF_FIELD))
+    if login is None and not (state.storage_target or is_https(request)):
+        raise _needs_https()
     if login is None:
         kept_in = "platform storage" if state.storage_target else "cookie"
         raise refusal(
@@ -95,6 +98,16 @@ def check_state(request: Request, params: Params) -> Login:
             "and the redirect URL have different hosts.",
         )
     return login
+
+
+def _needs_https() -> LaunchError:
+    return LaunchError(
+        sentences(_("In this browser, the tool works only over https."), REPORT),
+        code="bad_state",
+        detail="The login's cookie did not come back. The tool is on plain http, where most "
+        "browsers send no cookie with the LMS's POST: serve it over https, or behind a proxy that "
+        "does, set lti.public_url. Failing that, the login began in another browser.",
+    )
 
 
 def _fingerprint(secret: str, began: int) -> str:

@@ -10,6 +10,7 @@ from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
 from ..model.errors import refusal
+from ..model.nesting import MAX_DEPTH, is_too_deep
 from ..model.registration import Registration
 from ..model.text import quoted
 from ..web.attempt import get_attempt
@@ -19,6 +20,8 @@ from .names import DEPLOYMENT
 
 ALGORITHMS = ["RS256", "RS384", "RS512"]
 _MOST_AUDIENCES = 10
+_NOT_A_JWT = "The id_token is not a signed JWT."
+_TOO_DEEP = f"The id_token is nested more than {MAX_DEPTH} levels deep."
 
 
 class _Rules(jws.JWSRegistry):
@@ -42,11 +45,16 @@ class IdToken:
         try:
             signed = jws.extract_compact(text.strip().encode(), registry=_RULES)
             claims: Any = json.loads(signed.payload)
-            if isinstance(claims, dict) and isinstance(signed.headers(), dict):
-                return cls(signed, claims)
-        except (JoseError, ValueError, TypeError, RecursionError):
-            pass
-        raise refusal("bad_token", "The id_token is not a signed JWT.")
+            header = signed.headers()
+        except RecursionError:
+            raise refusal("bad_token", _TOO_DEEP) from None
+        except (JoseError, ValueError, TypeError):
+            raise refusal("bad_token", _NOT_A_JWT) from None
+        if not (isinstance(claims, dict) and isinstance(header, dict)):
+            raise refusal("bad_token", _NOT_A_JWT)
+        if is_too_deep(claims) or is_too_deep(header):
+            raise refusal("bad_token", _TOO_DEEP)
+        return cls(signed, claims)
 
     def find_registration(self, request: Request) -> Registration:
         """By issuer, client id and deployment; failing that, without the deployment."""

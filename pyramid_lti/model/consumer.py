@@ -111,12 +111,19 @@ def as_saved(consumer: Consumer, stored: Consumer | None) -> Consumer:
     kept: dict[str, Any] = {n: getattr(consumer, n) or getattr(stored, n) for n in _LEARNED}
     if consumer.created is None:  # not read from the store, so no GUID does not mean "reset it"
         kept["consumer_guid"] = consumer.consumer_guid or stored.consumer_guid
-    # Sessions must neither wake up when access comes back, nor outlive a revoked secret.
-    revoked = (
-        stored.secret and consumer.secret and stored.signing_secret not in consumer.valid_secrets
-    )
-    epoch = fresh_epoch if revoked or stored.status != "active" else stored.session_epoch
+    epoch = fresh_epoch if _ends_sessions(stored, consumer) else stored.session_epoch
     return replace(consumer, **kept, created=stored.created, updated=time, session_epoch=epoch)
+
+
+def _ends_sessions(stored: Consumer, new: Consumer) -> bool:
+    """Sessions must neither outlive a revoked secret, nor wake up when access comes back."""
+    if stored.status != "active":
+        return True
+    if not new.secret or stored.secret_unreadable:
+        return False
+    if not stored.secret or stored.signing_secret not in new.valid_secrets:
+        return True
+    return new.secret == stored.previous_secret and new.secret not in stored.valid_secrets
 
 
 @dataclass(frozen=True)

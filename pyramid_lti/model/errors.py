@@ -1,20 +1,24 @@
 """Why a launch is refused, and why a call to an LMS fails."""
 
-_REOPEN = "Please go back to your course and open the link again."
-_REPORT = "Please tell your teacher or your LMS administrator."
-_INCOMPLETE = f"Your course sent a request that this tool cannot use. {_REPORT}"
-_NOT_SET_UP = f"This tool is not set up for your institution. {_REPORT}"
-_UNVERIFIED = f"This tool could not confirm that the link came from your course. {_REPORT}"
-_TRY_LATER = "This tool is not available just now. Please try again in a few minutes."
+from .message import Message, _, filled, sentences
+
+_REOPEN = _("Please go back to your course and open the link again.")
+REPORT = _("Please tell your teacher or your LMS administrator.")
+_INCOMPLETE = sentences(_("Your course sent a request that this tool cannot use."), REPORT)
+_NOT_SET_UP = sentences(_("This tool is not set up for your institution."), REPORT)
+_UNVERIFIED = sentences(
+    _("This tool could not confirm that the link came from your course."), REPORT
+)
+_TRY_LATER = _("This tool is not available just now. Please try again in a few minutes.")
 
 #: Each stable code, with its HTTP status and its message for the learner.
-REFUSALS: dict[str, tuple[int, str]] = {
-    "not_post": (405, f"This address only works from a link in a course. {_REOPEN}"),
+REFUSALS: dict[str, tuple[int, Message]] = {
+    "not_post": (405, sentences(_("This address only works from a link in a course."), _REOPEN)),
     "not_form": (415, _INCOMPLETE),
-    "body_too_large": (413, "The request is over this tool's limit of {limit:,} bytes."),
-    "too_many_fields": (413, "The request is over this tool's limit of {limit:,} fields."),
-    "incomplete_body": (400, f"The request did not arrive whole. {_REOPEN}"),
-    "bad_encoding": (400, f"Your course sent text that is not UTF-8. {_REPORT}"),
+    "body_too_large": (413, _("The request is over this tool's limit of ${limit} bytes.")),
+    "too_many_fields": (413, _("The request is over this tool's limit of ${limit} fields.")),
+    "incomplete_body": (400, sentences(_("The request did not arrive whole."), _REOPEN)),
+    "bad_encoding": (400, sentences(_("Your course sent text that is not UTF-8."), REPORT)),
     "bad_host": (400, _INCOMPLETE),
     "missing_consumer_key": (400, _INCOMPLETE),
     "bad_message_type": (400, _INCOMPLETE),
@@ -30,16 +34,25 @@ REFUSALS: dict[str, tuple[int, str]] = {
     "unknown_consumer": (403, _NOT_SET_UP),
     "no_secret": (403, _NOT_SET_UP),
     "bad_signature": (403, _UNVERIFIED),
-    "expired": (403, f"This link has expired. {_REOPEN}"),
-    "replayed": (403, f"This link was already used. {_REOPEN}"),
-    "consumer_disabled": (403, f"This tool is switched off for your institution. {_REPORT}"),
-    "consumer_not_yet": (403, f"Your institution's access has not started yet. {_REPORT}"),
-    "consumer_expired": (403, f"Your institution's access has ended. {_REPORT}"),
-    "guid_mismatch": (403, f"This tool is set up for another LMS. {_REPORT}"),
-    "missing_parameters": (400, "Your course did not send what this tool needs: {problems}."),
-    "invalid_parameters": (400, "Your course sent values that this tool cannot use: {problems}."),
-    "content_selection_unsupported": (400, "This tool does not offer content to pick here."),
-    "bad_ticket": (403, f"This page has expired. {_REOPEN}"),
+    "expired": (403, sentences(_("This link has expired."), _REOPEN)),
+    "replayed": (403, sentences(_("This link was already used."), _REOPEN)),
+    "consumer_disabled": (
+        403,
+        sentences(_("This tool is switched off for your institution."), REPORT),
+    ),
+    "consumer_not_yet": (
+        403,
+        sentences(_("Your institution's access has not started yet."), REPORT),
+    ),
+    "consumer_expired": (403, sentences(_("Your institution's access has ended."), REPORT)),
+    "guid_mismatch": (403, sentences(_("This tool is set up for another LMS."), REPORT)),
+    "missing_parameters": (400, _("Your course did not send what this tool needs: ${problems}.")),
+    "invalid_parameters": (
+        400,
+        _("Your course sent values that this tool cannot use: ${problems}."),
+    ),
+    "content_selection_unsupported": (400, _("This tool does not offer content to pick here.")),
+    "bad_ticket": (403, sentences(_("This page has expired."), _REOPEN)),
     "unavailable": (503, _TRY_LATER),
     "secret_unreadable": (503, _TRY_LATER),
     "bad_login": (400, _INCOMPLETE),
@@ -47,16 +60,22 @@ REFUSALS: dict[str, tuple[int, str]] = {
     "unknown_issuer": (403, _NOT_SET_UP),
     "unknown_client": (403, _NOT_SET_UP),
     "unknown_deployment": (403, _NOT_SET_UP),
-    "platform_error": (403, f"Your LMS could not sign you in to this tool. {_REOPEN}"),
+    "platform_error": (403, sentences(_("Your LMS could not sign you in to this tool."), _REOPEN)),
     "bad_token": (400, _UNVERIFIED),
     "unknown_key_id": (403, _UNVERIFIED),
     "keys_unavailable": (503, _TRY_LATER),
     "missing_claim": (400, _INCOMPLETE),
-    "anonymous_launch": (403, f"Your course did not say who you are. {_REPORT}"),
-    "bad_state": (403, f"This sign-in began in another browser, or too long ago. {_REOPEN}"),
+    "anonymous_launch": (403, sentences(_("Your course did not say who you are."), REPORT)),
+    "bad_state": (
+        403,
+        sentences(_("This sign-in began in another browser, or too long ago."), _REOPEN),
+    ),
     "bad_nonce": (403, _UNVERIFIED),
-    "bad_invitation": (403, "This registration link was used or has expired. Ask for a new one."),
-    "registration_failed": (400, "The registration failed: {problems}"),
+    "bad_invitation": (
+        403,
+        _("This registration link was used or has expired. Ask for a new one."),
+    ),
+    "registration_failed": (400, _("The registration failed: ${problems}")),
 }
 
 
@@ -65,7 +84,12 @@ class BaseLaunchError(Exception):
 
 
 class LaunchError(BaseLaunchError):
-    """Refuses a launch. `message` is for the learner, `detail` for the operator's log."""
+    """Refuses a launch, or any other request.
+
+    `message` is for the learner; a `TranslationString` is translated before an error view sees it.
+    `code` names the cause for programs, `detail` explains it in the operator's log, and `status`
+    is that of the error page.
+    """
 
     def __init__(
         self, message: str, *, code: str = "refused", detail: str | None = None, status: int = 403
@@ -73,15 +97,21 @@ class LaunchError(BaseLaunchError):
         super().__init__(message)
         self.message = message
         self.code = code
-        self.detail = detail or message
+        self.detail = detail or _untranslated(message)
         self.status = status
         #: Finds the entry in the launch log. It is set before the error page is rendered.
         self.reference: str | None = None
 
 
+def _untranslated(message: str) -> str:
+    """A `TranslationString` reads as its id until its blanks are filled."""
+    return str(message.interpolate()) if hasattr(message, "interpolate") else message
+
+
 def refusal(code: str, detail: str, **blanks: object) -> LaunchError:
     status, message = REFUSALS[code]
-    return LaunchError(message.format(**blanks), code=code, detail=detail, status=status)
+    message = filled(message.msgid, {**message.mapping, **blanks})
+    return LaunchError(message, code=code, detail=detail, status=status)
 
 
 class ServiceError(Exception):

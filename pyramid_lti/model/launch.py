@@ -63,6 +63,7 @@ class Envelope:
     used_previous_secret: bool = False
     #: LTI 1.3 only.
     registration_id: str | None = None
+    deployment_id: str | None = None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..lms import product_of
 from .consumer import Consumer
 from .grades import GradeTarget
 from .launch import Context, Envelope, Launch, MessageType, ResourceLink, User
@@ -23,11 +24,12 @@ def build_launch(
     # Canvas's ext_roles lists what the user is in other courses too.
     wider_roles = read_roles(split_list(params.get("ext_roles")))
     custom = {n.removeprefix("custom_"): params[n] for n in params if n.startswith("custom_")}
+    is_guest = product_of(params).is_shared_guest(params)
     return Launch(
         consumer=consumer,
         version=params["lti_version"],
         message_type=MessageType(params["lti_message_type"]),
-        user=read_user(params),
+        user=None if is_guest else read_user(params),
         context=_read_context(params),
         resource_link=_read_resource_link(params),
         roles=read_roles(raw_roles) | {role for role in wider_roles if role.scope != "course"},
@@ -35,7 +37,7 @@ def build_launch(
         custom=ReadOnlyDict(custom),
         locale=params.text("launch_presentation_locale"),
         return_url=return_url_in(params),
-        grade_target=grade_target,
+        grade_target=None if is_guest else grade_target,
         params=params,
         claims=ReadOnlyDict(claims or {}),
         envelope=envelope,

@@ -7,6 +7,7 @@ from ..interfaces import IRegistrationStore
 from ..lti13.signing import published_keys
 from ..model.registration import Registration
 from ..model.text import web_url
+from ..sessions.lifecycle import end_deployments
 from ..stores.sql import passes
 from ..web.urls import REGISTER_ROUTE, public_route_url
 from .errors import Invalid, NotFound
@@ -53,13 +54,21 @@ def save(
         token_audience=fields.pop("token_audience", "") or None,
         **fields,  # type: ignore[arg-type]
     )
-    if is_new and any(each.id == registration.id for each in registrations_of(request, key)):
+    stored = next((r for r in registrations_of(request, key) if r.id == registration.id), None)
+    if is_new and stored:
         raise Invalid("client_id", "The consumer has this registration already. Edit that one.")
     try:
         request.registry.getUtility(IRegistrationStore).save(request, registration)
     except ValueError as error:
         raise Invalid("deployment_ids", str(error)) from None
+    if stored:
+        end_deployments(request, stored, {*stored.deployment_ids} - {*registration.deployment_ids})
     return registration
+
+
+def delete(request: Request, registration: Registration) -> None:
+    request.registry.getUtility(IRegistrationStore).delete(request, registration)
+    end_deployments(request, registration, registration.deployment_ids)
 
 
 def invite(request: Request, key: str) -> str:

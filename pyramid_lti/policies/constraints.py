@@ -4,6 +4,7 @@ from zope.interface import implementer
 from ..interfaces import IParameterConstraints
 from ..model.errors import refusal
 from ..model.launch import Launch
+from ..model.message import Message, _
 from .rules import Constraint, get_rules
 
 
@@ -16,20 +17,27 @@ class RuleConstraints:
         for rule in get_rules(request.registry).constraints:
             if rule.message_type not in (None, launch.message_type):
                 continue
-            if launch.params.text(rule.name):
+            if _was_sent(launch, rule.name):
                 invalid += _faults(rule, launch.params.getall(rule.name))
             elif rule.required:
-                missing.append(f"{rule.name} is missing")
-        if problems := "; ".join(dict.fromkeys(missing + invalid)):
+                missing.append(_("${name} is missing", name=rule.name))
+        if problems := list(dict.fromkeys(missing + invalid)):
             code = "missing_parameters" if missing else "invalid_parameters"
-            raise refusal(code, f"{problems}.", problems=problems)
+            raise refusal(code, f"{'; '.join(problems)}.", problems=problems)
 
 
-def _faults(rule: Constraint, values: list[str]) -> list[str]:
+def _was_sent(launch: Launch, name: str) -> bool:
+    """An id that all guests share is nobody's."""
+    return bool(launch.params.text(name)) and (name != "user_id" or launch.user is not None)
+
+
+def _faults(rule: Constraint, values: list[str]) -> list[Message]:
     if rule.max_length is not None and max(map(len, values)) > rule.max_length:
-        return [f"{rule.name} is longer than {rule.max_length} characters"]
+        return [
+            _("${name} is longer than ${limit} characters", name=rule.name, limit=rule.max_length)
+        ]
     try:
         passes = rule.check is None or all(map(rule.check, values))
     except ValueError:  # as from a check that calls int()
         passes = False
-    return [] if passes else [f"{rule.name} is not valid"]
+    return [] if passes else [_("${name} is not valid", name=rule.name)]

@@ -8,7 +8,7 @@ from zope.interface import implementer
 
 from ..policies.rules import get_rules
 from ..sessions import lifecycle
-from ..sessions.carrier import presented_token
+from ..sessions.carrier import presented
 from ..web.cookies import Headers
 from .identity import get_identity
 
@@ -52,7 +52,7 @@ class LTISecurityPolicy:
         if self.fallback is None:
             return []  # only a launch starts an LTI session
         # An LTI session would hide the login that is being made.
-        ended = lifecycle.end(request) if presented_token(request) else []
+        ended = lifecycle.end(request) if presented(request) else []
         return [*ended, *self.fallback.remember(request, userid, **options)]
 
     def forget(self, request: Request, **options: Any) -> Headers:

@@ -28,7 +28,7 @@ def lti_url(request: Request, route_name: str, /, *elements: Any, **values: Any)
     """Like `route_url`, at the tool's public address and within this launch."""
     url = public_route_url(request, route_name, *elements, **values)
     session = current_session(request)
-    return with_query(url, url_values(request, session)) if session else url
+    return with_query(url, url_values(session)) if session else url
 
 
 def lti_path(request: Request, route_name: str, /, *elements: Any, **values: Any) -> str:

@@ -1,5 +1,9 @@
 """How a session's token and handle travel between the browser and the tool."""
 
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
 from pyramid.events import NewResponse
 from pyramid.request import Request
 from pyramid.response import Response
@@ -7,7 +11,8 @@ from pyramid.response import Response
 from ..web.cookies import Headers, drop_unreadable_cookies, frame_cookie, read_frame_cookie
 from ..web.form import query_value
 from ..web.state import get_settings, per_request
-from ..web.urls import is_own_url
+from ..web.urls import comes_from_own_page, is_own_url, is_window
+from .facts import Kind
 from .session import Session
 from .tokens import Bearer, Credential, Token
 
@@ -15,55 +20,75 @@ HANDLE = "lti_launch"
 TOKEN = "lti_session"
 
 
-def uses_cookie(request: Request) -> bool:
-    return get_settings(request.registry).session_carrier == "cookie"
+@dataclass(frozen=True)
+class Presented:
+    token: Credential
+    #: The credentials that count where this one was found.
+    kinds: Collection[Kind] = ("cookie", "url")
+
+
+def carrier_of(request: Request) -> str:
+    return get_settings(request.registry).session_carrier
 
 
 @per_request
-def presented_token(request: Request) -> Credential | None:
+def presented(request: Request) -> Presented | None:
     drop_unreadable_cookies(request)
     scheme, _, bearer = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() == "bearer" and (token := _parse(bearer.strip())):
-        return token
-    if uses_cookie(request):
-        return Token.parse(read_frame_cookie(request, TOKEN))
-    return _parse(query_value(request.query_string, TOKEN))
+        return Presented(token)
+    carrier = carrier_of(request)
+    # The cookie comes first, so that someone else's link cannot take its place.
+    if carrier != "url" and (token := Token.parse(read_frame_cookie(request, TOKEN))):
+        return Presented(token)
+    if carrier == "cookie" or not (token := _parse(query_value(request.query_string, TOKEN))):
+        return None
+    if carrier == "url":
+        return Presented(token)
+    # It was made for a frame. Pasted into a window, or linked to from elsewhere, it is void.
+    if is_window(request) and not comes_from_own_page(request):
+        return None
+    return Presented(token, ["url"])
 
 
 def _parse(text: str | None) -> Credential | None:
     return Bearer.parse(text) or Token.parse(text)
 
 
-def requested_handle(request: Request, token: Credential) -> str:
+def named_handle(request: Request) -> str | None:
+    """The launch that the URL names, or else the tool's page that the request comes from."""
     if handle := query_value(request.query_string, HANDLE):
         return handle
-    if isinstance(token, Bearer):
-        return token.launch
     referer = request.headers.get("Referer", "")
     handle = query_value(referer.partition("?")[2], HANDLE)
-    return handle if handle and is_own_url(request, referer) else token.handle
+    return handle if handle and is_own_url(request, referer) else None
 
 
-def url_values(request: Request, session: Session) -> dict[str, str]:
+def requested_handle(request: Request, token: Credential) -> str:
+    if isinstance(token, Bearer):
+        return query_value(request.query_string, HANDLE) or token.launch
+    return named_handle(request) or token.handle
+
+
+def url_values(session: Session) -> dict[str, str]:
     """What a link within the tool must carry."""
-    if uses_cookie(request):
-        return {HANDLE: session.handle}
-    return {HANDLE: session.handle, TOKEN: session.token.text}
+    if session.in_url:
+        return {HANDLE: session.handle, TOKEN: session.token.text}
+    return {HANDLE: session.handle}
 
 
-def cookie_headers(request: Request, token: Token | None) -> Headers:
-    """Headers that set the cookie, or for None remove it."""
-    if not uses_cookie(request):
-        return []
-    if token is None:
-        return frame_cookie(request, TOKEN, "", 0)
-    return frame_cookie(request, TOKEN, token.text, get_settings(request.registry).session_max_age)
+def set_cookie(request: Request, token: Token, seconds: float) -> Headers:
+    return frame_cookie(request, TOKEN, token.text, math.ceil(seconds))
+
+
+def remove_cookie(request: Request) -> Headers:
+    return [] if carrier_of(request) == "url" else frame_cookie(request, TOKEN, "", 0)
 
 
 def keep_private(request: Request, response: Response) -> None:
     """For a response that depends on the session."""
     response.vary = sorted({*(response.vary or ()), "Authorization", "Cookie", "Referer"})
-    if presented_token(request) is None:
+    if presented(request) is None:
         return
     chosen = [part.strip() for part in response.headers.get("Cache-Control", "no-store").split(",")]
     kept = [part for part in chosen if not part.startswith(("public", "private", "s-maxage"))]

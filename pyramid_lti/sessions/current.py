@@ -1,25 +1,23 @@
 """Finding the session that a request belongs to."""
 
-import re
 from contextlib import nullcontext
 from dataclasses import dataclass
 
 from pyramid.request import Request
 
-from ..interfaces import ISessionStore
-from ..web.state import get_settings, per_request
+from ..web.reader import get_reader
+from ..web.state import per_request
 from ..web.transactions import side_request
 from . import carrier
-from .history import History
-from .session import Session, thaw
-from .tokens import Credential
-
-_HANDLE_SHAPE = re.compile(r"[0-9a-f]{32}")
+from .facts import Reason
+from .session import Session
+from .validity import Closed, Open, judge
 
 
 @dataclass
 class _Current:
     session: Session | None = None
+    reason: Reason = "unknown"
     known: bool = False
     loading: bool = False
 
@@ -35,19 +33,30 @@ def current_session(request: Request) -> Session | None:
     if current.known:
         return current.session
     managed, routed = request.environ.get("tm.active"), "request_iface" in vars(request)
-    if token := carrier.presented_token(request):
+    if found := carrier.presented(request):
+        handle = carrier.requested_handle(request, found.token)
         current.loading = True
         try:
             # A tween or a response subscriber may ask outside the request's transaction.
             with nullcontext(request) if managed and routed else side_request(request) as reader:
-                current.session = load(reader, token, carrier.requested_handle(request, token))[0]
+                verdict = judge(reader, found.token, handle, found.kinds)
         except Exception:
             if managed and not routed:  # pyramid_tm asks this early, where no error page can answer
                 return None
             raise
+        address_reader(request, verdict)
+        if isinstance(verdict, Open):
+            current.session = verdict.session
+        else:
+            current.reason = verdict.reason
     current.known, current.loading = True, False
     request.add_response_callback(carrier.keep_private)
     return current.session
+
+
+def why_no_session(request: Request) -> Reason:
+    current_session(request)
+    return _current(request).reason
 
 
 def lookup_failed(request: Request) -> bool:
@@ -61,13 +70,16 @@ def set_current(request: Request, session: Session | None) -> Session | None:
     return earlier
 
 
-def load(request: Request, token: Credential, handle: str) -> tuple[Session | None, History]:
-    handles = {token.handle, *filter(_HANDLE_SHAPE.fullmatch, [handle])}
-    history = read_history(request, token.owner, handles)
-    stored = history.launch(handle) if history.proves(token) else None
-    return thaw(request, stored, token) if stored else None, history
+def judge_presented(request: Request, handle: str | None = None) -> Open | Closed:
+    """What the request's credential makes of this launch; by default, of the one it asks for."""
+    if not (found := carrier.presented(request)):
+        return Closed("unknown")
+    handle = handle or carrier.requested_handle(request, found.token)
+    return judge(request, found.token, handle, found.kinds)
 
 
-def read_history(request: Request, owner: str, handles: set[str]) -> History:
-    entries = request.registry.getUtility(ISessionStore).read(request, owner, handles)
-    return History(entries, get_settings(request.registry).session_max_age)
+def address_reader(request: Request, verdict: Open | Closed) -> None:
+    """Even a launch that has ended tells the language for a page, and the way back."""
+    if verdict.started:
+        reader, launch = get_reader(request), verdict.started.session["launch"]
+        reader.locale, reader.course_url = launch["locale"], launch["return_url"]

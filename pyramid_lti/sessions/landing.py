@@ -17,4 +17,4 @@ def land(request: Request, session: Session, destination: str) -> Response:
     if session.ticket:  # in a frame, first see whether the cookie comes back
         query = {HANDLE: session.handle, "ticket": session.ticket.text, "next": path}
         return see_other(public_route_url(request, CONTINUE_ROUTE, _query=query))
-    return see_other(with_query(url, url_values(request, session)))
+    return see_other(with_query(url, url_values(session)))

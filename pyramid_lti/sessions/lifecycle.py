@@ -1,93 +1,94 @@
-"""Starting and ending sessions."""
+"""Starting, resuming and ending sessions."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import timedelta
 
-from pyramid.interfaces import ISessionFactory
 from pyramid.request import Request
-from pyramid.security import forget
 
-from ..interfaces import INonceChecker, ISessionStore
-from ..model.clock import now
 from ..model.launch import Launch, Provisioned
+from ..model.launch_builder import split_list
+from ..model.registration import Registration
 from ..model.roles import read_roles
-from ..model.session_entry import SessionEntry
 from ..model.text import digest
-from ..web.attempt import is_launch, send_on_success
-from ..web.cookies import Headers, drop_unreadable_cookies
-from ..web.state import get_settings, per_request
+from ..web.attempt import is_launch
+from ..web.cookies import Headers
 from ..web.transactions import even_if_aborted
-from ..web.urls import is_framed
-from . import carrier
-from .current import load, read_history, set_current
-from .history import TICKET_SECONDS, Event
-from .session import Session, freeze, thaw
-from .tokens import Credential, Token
+from ..web.urls import may_be_framed
+from . import browsers, carrier
+from .access import deployment_of, grant_access
+from .current import judge_presented, set_current
+from .facts import Ended, Roles, RolesSeen, Started, course_topic, operator_of, owner_of
+from .issuing import forget_earlier_user, give_cookie, give_url_token, issued
+from .session import Session, freeze
+from .storage import Known, record
+from .tokens import Token
+from .validity import Open
 
 
 def start(request: Request, launch: Launch, provisioned: Provisioned) -> Session:
-    token = Token(_owner(launch), launch.envelope.message_id)
-    return _take_over_browser(request, Session(launch, provisioned, token))
+    forget_earlier_user(request)
+    owner, handle = _owner(launch), launch.envelope.message_id
+    access = grant_access(request, launch, provisioned.userid)
+    in_url = carrier.carrier_of(request) == "url"
+    give = give_url_token if in_url else give_cookie
+    token, facts = give(request, owner, handle, access)
 
-
-def was_started(request: Request, launch: Launch) -> bool:
-    handle = launch.envelope.message_id
-    return read_history(request, _owner(launch), {handle}).launch(handle) is not None
-
-
-@per_request
-def forget_earlier_user(request: Request) -> None:
-    """Before provisioning, which should neither see them nor write into their `request.session`."""
-    set_current(request, None)
-    drop_unreadable_cookies(request)
-    send_on_success(request, forget(request))
-    if request.registry.queryUtility(ISessionFactory):
-        request.session.invalidate()
-
-
-def resume(request: Request, handle: str) -> Session | None:
-    """The session with this handle, if the browser is already that user's."""
-    if not (token := carrier.presented_token(request)):
-        return None
-    session, history = load(request, token, handle)
-    if session and history.was_replaced(token):
-        # A double click cancelled the response that carried the new cookie.
-        return _take_over_browser(request, session)
+    ticket = None
+    if not in_url and may_be_framed(request):  # the cookie may not come back
+        ticket = Token(owner, handle, token.browser)
+        facts.append(issued(ticket, "ticket", access))
+    session = Session(launch, provisioned, token, in_url=in_url, ticket=ticket)
+    course, roles = _course(launch), _roles(launch)
+    held_by = {token.browser: access.began}
+    started = Started(owner, handle, access, held_by, course, roles, freeze(session))
+    record(request, [*facts, started, RolesSeen(owner, course, roles, at=access.began)])
     set_current(request, session)
     return session
 
 
-def spend_ticket(request: Request, ticket: Token) -> Session | None:
-    """The ticket's session. Only the first caller gets it."""
-    history = read_history(request, ticket.owner, {ticket.handle})
-    stored = history.launch(ticket.handle) if history.issued(ticket) else None
-    if not (session := stored and thaw(request, stored, ticket)):
+def was_started(request: Request, launch: Launch) -> bool:
+    known, topic = Known(request), (_owner(launch), launch.envelope.message_id)
+    known.read([topic])
+    return known.one(Started, *topic) is not None
+
+
+def resume(request: Request, handle: str) -> Session | None:
+    """The session with this handle, if the browser is already that user's."""
+    verdict = judge_presented(request, handle)
+    if not isinstance(verdict, Open):
         return None
-    expires = now() + timedelta(seconds=TICKET_SECONDS)
-    nonces = request.registry.getUtility(INonceChecker)
-    unspent = nonces.claim(request, session.launch.consumer.key, f"ticket {ticket.hash}", expires)
-    return session if unspent else None
-
-
-def move_to_window(request: Request, ticket: Token) -> Session | None:
-    session = spend_ticket(request, ticket)
-    return session and _take_over_browser(request, session)
+    session, started = verdict.session, verdict.started
+    # A double click cancelled the response that carried this launch's cookie.
+    if handle in verdict.successors and isinstance(session.token, Token):
+        forget_earlier_user(request)
+        token, facts = give_cookie(request, started.owner, handle, started.access)
+        record(request, facts)
+        session = replace(session, token=token)
+    set_current(request, session)
+    return session
 
 
 def end(request: Request) -> Headers:
     """Log the browser out."""
     if is_launch(request):  # a launch decides for itself what becomes of the earlier session
         return []
-    token = carrier.presented_token(request)
-    if token and read_history(request, token.owner, {token.handle}).proves(token):
-        # A logout view that raises its redirect aborts the transaction.
-        even_if_aborted(request, lambda request: _end_browser(request, token))
+    if found := carrier.presented(request):
+        facts = browsers.endings(request, found.token, "logout")
+        verdict = judge_presented(request)
+        if isinstance(verdict, Open):  # a window and the frame that opened it are one browser
+            others = verdict.started.browsers.keys() - {fact.topic for fact in facts}
+            facts += [Ended(found.token.owner, browser, "logout") for browser in others]
+        if facts:  # a logout view that raises its redirect aborts the transaction
+            even_if_aborted(request, lambda request: record(request, facts))
     set_current(request, None)
-    return carrier.cookie_headers(request, None)
+    return carrier.remove_cookie(request)
 
 
-def owner_of(consumer_key: str, user_id: str) -> str:
-    return digest("owner", consumer_key, user_id)
+def end_deployments(request: Request, registration: Registration, ids: Iterable[str]) -> None:
+    """So that their sessions do not come back if the deployments do."""
+    owner = operator_of(registration.consumer_key)
+    if facts := [Ended(owner, deployment_of(registration.id, id), "withdrawn") for id in ids]:
+        record(request, facts)
 
 
 def _owner(launch: Launch) -> str:
@@ -96,46 +97,21 @@ def _owner(launch: Launch) -> str:
     return owner_of(launch.consumer.key, launch.user.id)
 
 
-def _take_over_browser(request: Request, session: Session) -> Session:
-    """Cancel what the browser had, and give it a fresh token for this session."""
-    token, earlier = Token(session.token.owner, session.handle), carrier.presented_token(request)
-    if earlier and earlier.owner == token.owner:
-        token = replace(token, browser=earlier.browser)
-    elif earlier:
-        _end_browser(request, earlier)
-    forget_earlier_user(request)
-
-    may_lose_cookie = carrier.uses_cookie(request) and is_framed(request)
-    ticket = Token(token.owner, session.handle) if may_lose_cookie else None
-    session = replace(session, token=token, ticket=ticket)
-    _record_launch(request, session, earlier)
-    send_on_success(request, carrier.cookie_headers(request, token))
-    set_current(request, session)
-    return session
+def _course(launch: Launch) -> str:
+    context, link = launch.context, launch.resource_link
+    return course_topic(context.id if context else None, link.id if link else None)
 
 
-def _record_launch(request: Request, session: Session, earlier: Credential | None) -> None:
-    launch = session.launch
-    link_id = launch.resource_link.id if launch.resource_link else None
-    roles = read_roles(launch.raw_roles)  # not ext_roles, which only some launches have
-    event = Event(
-        session.token.browser,
-        token_hash=session.token.hash,
-        ticket_hash=session.ticket.hash if session.ticket else None,
-        replaces=earlier.hash if earlier else None,
-        course=digest(launch.context.id) if launch.context else digest(None, link_id),
-        course_roles=sorted(role.name for role in roles if role.scope == "course"),
-        wider_roles=sorted(role.principal for role in roles if role.scope != "course"),
+def _roles(launch: Launch) -> Roles:
+    """Without those from `ext_roles` alone, which only some of an LMS's launches have."""
+    incidental = read_roles(split_list(launch.params.get("ext_roles"))) - read_roles(
+        launch.raw_roles
     )
-    data = event.encode(freeze(session))
-    _append(request, session.token.owner, session.handle, data, launch.consumer.key)
-
-
-def _end_browser(request: Request, token: Credential) -> None:
-    _append(request, token.owner, "", Event(token.browser).encode(), None)
-
-
-def _append(request: Request, owner: str, handle: str, data: str, consumer_key: str | None) -> None:
-    expires = now() + timedelta(seconds=get_settings(request.registry).session_max_age)
-    entry = SessionEntry(owner, handle, expires, data, consumer_key)
-    request.registry.getUtility(ISessionStore).append(request, entry)
+    return Roles(
+        sorted(role.name for role in launch.roles if role.scope == "course"),
+        sorted(
+            role.principal
+            for role in launch.roles
+            if role.scope != "course" and role not in incidental
+        ),
+    )

@@ -5,6 +5,7 @@ import hmac
 import re
 import secrets
 from dataclasses import astuple, dataclass, field
+from functools import cached_property
 
 _ID, _HASH = r"([0-9a-f]{32})\.", r"([0-9a-f]{64})"
 _TOKEN = re.compile(_ID * 3 + r"([\w-]{43})", re.ASCII)
@@ -13,12 +14,12 @@ _BEARER = re.compile(rf"{_ID * 4}{_HASH}\.{_HASH}")
 
 @dataclass(frozen=True)
 class Token:
-    """The cookie's value. It stands for the browser, in all of that user's launches."""
+    """The value of a cookie, of a URL's token or of a ticket."""
 
     owner: str
     handle: str
     #: Passed on from cookie to cookie, so that a logout ends all that this browser launched.
-    browser: str = field(default_factory=lambda: secrets.token_hex(16), repr=False)
+    browser: str = field(repr=False)
     secret: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
 
     @classmethod
@@ -34,7 +35,7 @@ class Token:
     def proof(self) -> str:
         return _sha256(self.text)
 
-    @property
+    @cached_property
     def hash(self) -> str:
         return _sha256(self.proof)
 
@@ -72,7 +73,7 @@ class Bearer:
     def text(self) -> str:
         return ".".join(astuple(self))
 
-    @property
+    @cached_property
     def hash(self) -> str:
         return _sha256(self.proof)
 

@@ -5,7 +5,7 @@ Redis cannot join the transaction, so each write is taken back if the transactio
 
 import json
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
@@ -16,24 +16,48 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 from zope.interface import implementer
 
-from ..interfaces import INonceChecker, ISessionStore
+from ..interfaces import INonceChecker, ISessionFactStore
 from ..model.clock import now
 from ..model.errors import refusal
-from ..model.session_entry import SessionEntry
+from ..model.session_entry import SessionEntry, SessionFact
 from ..model.text import digest
 from ..web.transactions import on_abort
 
 __all__ = ["RedisNonceChecker", "RedisSessionStore"]
-_LONGEST_HISTORY = 1000
 _TIMEOUT_SECONDS = 3
 
 # A stream for each user, and for each handle the position in it where reading must start.
 _APPEND = """
-local position = redis.call('XADD', KEYS[1], 'MAXLEN', '~', ARGV[3], '*', 'entry', ARGV[1])
+for _, oldest in ipairs(redis.call('XRANGE', KEYS[1], '-', '+', 'COUNT', 10)) do
+  if cjson.decode(oldest[2][2])[2] > tonumber(ARGV[3]) then break end
+  redis.call('XDEL', KEYS[1], oldest[1])
+end
+local position = redis.call('XADD', KEYS[1], '*', 'entry', ARGV[1])
 if redis.call('TTL', KEYS[1]) < tonumber(ARGV[2]) then redis.call('EXPIRE', KEYS[1], ARGV[2]) end
 redis.call('SET', KEYS[2], position, 'NX')
 redis.call('EXPIRE', KEYS[2], ARGV[2])
 return position
+"""
+# A hash for each topic, and for erasure a sorted set of each owner's hashes, by their expiry.
+# Returns what it displaced: false where there was nothing.
+_PUT = """
+local topic, index, name, text, seconds = KEYS[1], KEYS[2], ARGV[1], ARGV[2], tonumber(ARGV[3])
+local before = redis.call('HGET', topic, name)
+if not before or cjson.decode(before)[1] <= cjson.decode(text)[1] then
+  redis.call('HSET', topic, name, text)
+end
+local clock = tonumber(ARGV[4])
+redis.call('ZREMRANGEBYSCORE', index, '-inf', clock - 3600)
+redis.call('ZADD', index, clock + math.max(seconds, redis.call('TTL', topic)), topic)
+for _, key in ipairs(KEYS) do
+  if redis.call('TTL', key) < seconds then redis.call('EXPIRE', key, seconds) end
+end
+return before
+"""
+_TAKE_BACK = """
+if redis.call('HGET', KEYS[1], ARGV[1]) ~= ARGV[2] then return end
+if ARGV[3] == '' then return redis.call('HDEL', KEYS[1], ARGV[1]) end
+redis.call('HSET', KEYS[1], ARGV[1], ARGV[3])
 """
 
 
@@ -59,12 +83,41 @@ class RedisNonceChecker(_RedisStore):
         return True
 
 
-@implementer(ISessionStore)
+@implementer(ISessionFactStore)
 class RedisSessionStore(_RedisStore):
+    """Keeps sessions in the Redis at `url`. While that is down, it raises `LaunchError`."""
+
+    def put(self, request: Request, facts: Sequence[SessionFact]) -> None:
+        texts = [_encode(fact) for fact in facts]
+        with _refusing_on_outage(), self._redis.pipeline() as batch:
+            for fact, text in zip(facts, texts, strict=True):
+                keys = [_topic(fact.owner, fact.topic), _index(fact.owner)]
+                seconds = _seconds_until(fact.expires)
+                batch.eval(_PUT, 2, *keys, fact.name, text, seconds, int(now().timestamp()))
+            displaced = batch.execute()
+
+        def take_back() -> None:
+            for fact, text, before in zip(facts, texts, displaced, strict=True):
+                key = _topic(fact.owner, fact.topic)
+                self._redis.eval(_TAKE_BACK, 1, key, fact.name, text, before or "")
+
+        _undo_on_abort(request, take_back)
+
+    def get(self, request: Request, topics: Collection[tuple[str, str]]) -> list[SessionFact]:
+        with _refusing_on_outage(), self._redis.pipeline() as batch:
+            for owner, topic in topics:
+                batch.hgetall(_topic(owner, topic))
+            found = batch.execute()
+        return [
+            _decode(owner, topic, name, text)
+            for (owner, topic), named in zip(topics, found, strict=True)
+            for name, text in named.items()
+        ]
+
     def append(self, request: Request, entry: SessionEntry) -> None:
         stream = _stream(entry.owner)
         text = json.dumps([entry.handle, entry.expires.timestamp(), entry.data, entry.consumer_key])
-        arguments = [text, _seconds_until(entry.expires), _LONGEST_HISTORY]
+        arguments = [text, _seconds_until(entry.expires), now().timestamp()]
         with _refusing_on_outage():
             position = self._redis.eval(_APPEND, 2, stream, f"{stream}:{entry.handle}", *arguments)
         _undo_on_abort(request, lambda: self._redis.xdel(stream, position))
@@ -84,7 +137,27 @@ class RedisSessionStore(_RedisStore):
 
     def erase(self, request: Request, owner: str) -> None:
         with _refusing_on_outage():
-            self._redis.delete(_stream(owner))
+            topics = self._redis.zrange(_index(owner), 0, -1)
+            self._redis.delete(_stream(owner), _index(owner), *topics)
+
+
+def _encode(fact: SessionFact) -> str:
+    times = [fact.time.timestamp(), fact.expires.timestamp()]
+    return json.dumps([*times, fact.data, fact.consumer_key])
+
+
+def _decode(owner: str, topic: str, name: str, text: str) -> SessionFact:
+    *times, data, consumer_key = json.loads(text)
+    time, expires = (datetime.fromtimestamp(each, UTC) for each in times)
+    return SessionFact(owner, topic, name, time, expires, data, consumer_key)
+
+
+def _index(owner: str) -> str:
+    return f"lti:facts:{{{owner}}}"
+
+
+def _topic(owner: str, topic: str) -> str:
+    return f"{_index(owner)}:{topic}"
 
 
 def _stream(owner: str) -> str:

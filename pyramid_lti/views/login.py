@@ -4,18 +4,22 @@ from pyramid.request import Request
 from pyramid.response import Response
 
 from ..lti13 import is_launch
-from ..lti13.login import LOGIN_FIELDS, authentication_url, find_platform
+from ..lti13.login import LOGIN_FIELDS, authentication_fields, find_platform
 from ..lti13.login_state import PROOF_FIELD, Login, State, login_in_cookie
 from ..lti13.signing import published_keys
 from ..lti13.token import IdToken
 from ..model.params import Params
 from ..model.registration import Registration
-from ..model.text import origin
+from ..model.text import origin, with_query
 from ..web.form import read_fields, read_form
 from ..web.pages import render_page
-from ..web.urls import LAUNCH_ROUTE, LOGIN_ROUTE, is_framed, public_route_url, see_other
+from ..web.urls import LAUNCH_ROUTE, LOGIN_ROUTE, may_be_framed, public_route_url, see_other
 
 _COOKIE_CHECK = "lti_cookie_check"
+#: Well below what any server or proxy takes. gunicorn's limit is 4,094.
+_LONGEST_OWN_URL = 2000
+#: Every platform takes a GET, up to the 8 KB that web servers commonly allow.
+_LONGEST_PLATFORM_URL = 7500
 
 
 def login_view(request: Request) -> Response:
@@ -24,19 +28,19 @@ def login_view(request: Request) -> Response:
     fields = {name: params[name] for name in LOGIN_FIELDS if name in params}
     if state := State.parse(params.get(_COOKIE_CHECK)):
         if login := login_in_cookie(request, state):
-            return see_other(authentication_url(request, platform, params, login))
+            return _to_platform(request, platform, params, login)
         return _without_cookies(request, platform, params, fields)
 
     # Make the first key now. Made for a service call, it would be asked for before its commit.
     published_keys(request)
     login = Login.begin()
-    if is_framed(request):  # see first whether the cookie comes back; a hint may work only once
-        url = public_route_url(
-            request, LOGIN_ROUTE, _query=fields | {_COOKIE_CHECK: login.state.text}
+    if may_be_framed(request):  # see first whether the cookie comes back; a hint may work only once
+        checked = fields | {_COOKIE_CHECK: login.state.text}
+        response = _send_on(
+            request, public_route_url(request, LOGIN_ROUTE), checked, _LONGEST_OWN_URL
         )
     else:
-        url = authentication_url(request, platform, params, login)
-    response = see_other(url)
+        response = _to_platform(request, platform, params, login)
     response.headerlist.extend(login.cookie(request))
     return response
 
@@ -58,6 +62,20 @@ def ask_platform_storage(request: Request) -> Response | None:
     )
 
 
+def _to_platform(
+    request: Request, platform: Registration, params: Params, login: Login
+) -> Response:
+    fields = authentication_fields(request, platform, params, login)
+    return _send_on(request, platform.auth_url, fields, _LONGEST_PLATFORM_URL)
+
+
+def _send_on(request: Request, url: str, fields: dict[str, str], longest_url: int) -> Response:
+    """By a redirect, or by a form where the platform's hints are too long for one."""
+    if len(location := with_query(url, fields)) <= longest_url:
+        return see_other(location)
+    return render_page(request, "autosubmit.html", action=url, fields=fields)
+
+
 def _without_cookies(
     request: Request, platform: Registration, params: Params, fields: dict[str, str]
 ) -> Response:
@@ -65,7 +83,8 @@ def _without_cookies(
     page = {"action": public_route_url(request, LOGIN_ROUTE), "fields": fields}
     if not (login.state.storage_target and State.parse(login.state.text)):
         return render_page(request, "new_window.html", **page)
-    then = {"value": login.secret, "next": authentication_url(request, platform, params, login)}
+    url = with_query(platform.auth_url, authentication_fields(request, platform, params, login))
+    then = {"value": login.secret, "next": url}
     return render_page(
         request, "storage_write.html", storage=_storage(platform, login.state) | then, **page
     )

@@ -17,8 +17,11 @@ from ..model.launch import Launch
 from ..model.log_entry import Refusal
 from ..model.text import is_listed, one_line, with_query
 from ..sessions import lifecycle
+from ..sessions.current import current_session
 from ..sessions.landing import land
 from ..web.attempt import get_attempt, is_launch
+from ..web.language import language_of
+from ..web.reader import get_reader
 from ..web.state import get_settings
 from ..web.transactions import afterwards
 from ..web.urls import see_other
@@ -40,6 +43,8 @@ def refusal_tween(handler: View, registry: Registry) -> View:
         except LaunchError as error:
             if response := _resume(request, error):
                 return response
+            if not is_launch(request) and error.status < 500:
+                current_session(request)  # for its language, and its way back to the course
             if request.environ.get("tm.active"):
                 request.tm.doom()
             entry = record(request, error)
@@ -59,6 +64,9 @@ def record(request: Request, error: LaunchError) -> Refusal:
     log.warning(
         "Refused %s, consumer %r: %s: %s", entry.reference, entry.consumer_key, entry.code, detail
     )
+    if attempt.verified:
+        get_reader(request).course_url = attempt.return_url
+    error.message = language_of(request).translate(error.message)
     if is_launch(request):
         afterwards(request, lambda later: later.registry.getUtility(ILaunchLog).add(later, entry))
         request.registry.notify(LaunchRejected(request, error, attempt.launch))

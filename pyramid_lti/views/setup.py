@@ -12,6 +12,7 @@ from ..policies.placements import canvas_placements
 from ..stores.sql import passes
 from ..web.attempt import get_attempt
 from ..web.form import read_fields
+from ..web.language import ENGLISH
 from ..web.pages import render_page
 from ..web.state import get_settings
 from ..web.urls import LAUNCH_ROUTE, public_route_url
@@ -35,7 +36,7 @@ def register_view(request: Request) -> Response:
         raise _bad_invitation()
     get_attempt(request).consumer_key = consumer_key
     if not (url := fields.text("openid_configuration")):
-        return render_page(request, "registration.html", registration=None)
+        return render_page(request, "registration.html", registration=None, language=ENGLISH)
     try:
         registration = register(request, consumer_key, url, fields.text("registration_token"))
         if not passes.spend(request, passes.INVITATION, invitation):
@@ -43,7 +44,7 @@ def register_view(request: Request) -> Response:
         request.registry.getUtility(IRegistrationStore).save(request, registration)
     except (ServiceError, ValueError) as error:
         raise refusal("registration_failed", str(error), problems=error) from None
-    return render_page(request, "registration.html", registration=registration)
+    return render_page(request, "registration.html", registration=registration, language=ENGLISH)
 
 
 def _bad_invitation() -> LaunchError:

@@ -13,6 +13,7 @@ from ..model.params import Pairs, Params
 from ..model.settings import Settings
 from ..model.text import quoted
 from .attempt import begin_attempt
+from .reader import get_reader
 from .state import get_settings, per_request
 
 FORM_TYPE = "application/x-www-form-urlencoded"
@@ -43,7 +44,9 @@ def read_form(request: Request) -> Form:
     settings = get_settings(request.registry)
     query = _read_query(request)
     body = _decode(_read_body(request, settings, settings.max_fields - len(query)), "body")
-    return Form(query, body, Params(query + body))
+    params = Params(query + body)
+    get_reader(request).locale = params.text("launch_presentation_locale")
+    return Form(query, body, params)
 
 
 def read_fields(request: Request) -> Params:
@@ -83,10 +86,10 @@ def _read_body(request: Request, settings: Settings, fields_allowed: int) -> byt
 def _check_limits(settings: Settings, size: int, too_many_fields: bool) -> None:
     if size > (limit := settings.max_body_size):
         detail = f"The request is over lti.max_body_size, {limit} bytes."
-        raise refusal("body_too_large", detail, limit=limit)
+        raise refusal("body_too_large", detail, limit=f"{limit:,}")
     if too_many_fields:
         detail = f"The request is over lti.max_fields, {settings.max_fields} fields."
-        raise refusal("too_many_fields", detail, limit=settings.max_fields)
+        raise refusal("too_many_fields", detail, limit=f"{settings.max_fields:,}")
 
 
 def _decode(raw: bytes, part: str) -> Pairs:

@@ -4,21 +4,34 @@ import secrets
 from datetime import UTC, datetime
 from typing import Any
 
-from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PackageLoader, StrictUndefined
+from jinja2 import (
+    ChoiceLoader,
+    Environment,
+    FileSystemLoader,
+    PackageLoader,
+    StrictUndefined,
+    pass_context,
+)
+from jinja2.runtime import Context
 from pyramid.registry import Registry
 from pyramid.request import Request
 from pyramid.response import Response
 
+from .language import ENGLISH, Language, language_of
+from .reader import get_reader
 from .state import get_settings, per_application
 
 
 def render_page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
     nonce = secrets.token_urlsafe(16)
-    html = (
-        _environment(request.registry)
-        .get_template(template)
-        .render(request=request, nonce=nonce, settings=get_settings(request.registry), **values)
-    )
+    shared = {
+        "request": request,
+        "nonce": nonce,
+        "settings": get_settings(request.registry),
+        "language": values.get("language") or language_of(request),
+        "course_url": get_reader(request).course_url,
+    }
+    html = _environment(request.registry).get_template(template).render(shared | values)
     response = Response(html.encode(errors="replace"), status=status, content_type="text/html")
     response.headers["Cache-Control"] = "no-store"
     response.headers["Referrer-Policy"] = "same-origin"
@@ -28,6 +41,23 @@ def render_page(request: Request, template: str, status: int = 200, /, **values:
         f"style-src 'self' 'nonce-{nonce}'; base-uri 'none'"
     )
     return response
+
+
+def wants_json(request: Request) -> bool:
+    offers = request.accept.acceptable_offers(["text/html", "application/json"])
+    if not offers:
+        return False
+    # Script libraries name JSON and accept anything else too; browsers name HTML.
+    named = request.headers.get("Accept", "").lower()
+    is_tie = len(offers) == 2 and offers[0][1] == offers[1][1]
+    if is_tie:
+        return "application/json" in named and "text/html" not in named
+    return bool(offers[0][0] == "application/json")
+
+
+def json_error(request: Request, status: int, code: str, message: str, **more: object) -> Response:
+    body = {"code": code, "message": language_of(request).translate(message), **more}
+    return Response(json=body, status=status, cache_control="no-store")
 
 
 def utc_text(time: datetime | None, otherwise: str = "") -> str:
@@ -43,6 +73,30 @@ def _environment(registry: Registry) -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        extensions=["jinja2.ext.i18n"],
+        finalize=_translate,
     )
+    environment.install_gettext_callables(_gettext, _ngettext, newstyle=True)  # type: ignore[attr-defined]
     environment.filters["utc"] = utc_text
     return environment
+
+
+def _language(context: Context) -> Language:
+    """A macro that is imported without its context has none."""
+    language: Language = context.get("language", ENGLISH)
+    return language
+
+
+@pass_context
+def _translate(context: Context, value: object) -> object:
+    return _language(context).translate(value)
+
+
+@pass_context
+def _gettext(context: Context, msgid: str) -> str:
+    return _language(context).gettext(msgid)
+
+
+@pass_context
+def _ngettext(context: Context, singular: str, plural: str, number: int) -> str:
+    return _language(context).ngettext(singular, plural, number)

@@ -12,6 +12,8 @@ from .state import get_settings, per_request
 
 LAUNCH_ROUTE = "lti.launch"
 CONTINUE_ROUTE = "lti.continue"
+TAB_ROUTE = "lti.tab"
+FRAME_SCRIPT_ROUTE = "lti.frame_script"
 CARTRIDGE_ROUTE = "lti.cartridge"
 LOGIN_ROUTE = "lti.login"
 JWKS_ROUTE = "lti.jwks"
@@ -64,15 +66,28 @@ def is_framed(request: Request) -> bool:
     return request.headers.get("Sec-Fetch-Dest") in ("iframe", "frame", "object", "embed")
 
 
+def may_be_framed(request: Request) -> bool:
+    """Safari before 16.4 does not say, and over plain http no browser does."""
+    if "Sec-Fetch-Dest" in request.headers:
+        return is_framed(request)
+    return bool((request.user_agent or "").startswith("Mozilla/"))
+
+
+def is_window(request: Request) -> bool:
+    return bool(request.headers.get("Sec-Fetch-Dest") == "document")
+
+
 def comes_from_own_page(request: Request) -> bool:
     """Browsers set these headers themselves, so another site cannot forge them."""
-    if site := request.headers.get("Sec-Fetch-Site"):
-        return bool(site == "same-origin")
-    return is_own_url(request, request.headers.get("Origin"))
+    headers = request.headers
+    if headers.get("Sec-Fetch-Site") == "same-origin":
+        return True
+    # WebKit says "cross-site" of a window that the tool's own page opens from inside a frame.
+    return is_own_url(request, headers.get("Origin") or headers.get("Referer"))
 
 
 def comes_from_other_site(request: Request) -> bool:
-    told = "Sec-Fetch-Site" in request.headers or "Origin" in request.headers
+    told = any(name in request.headers for name in ("Sec-Fetch-Site", "Origin", "Referer"))
     return told and not comes_from_own_page(request)
 
 

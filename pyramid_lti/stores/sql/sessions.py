@@ -1,14 +1,17 @@
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import cache
 
 from pyramid.request import Request
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import Executable, bindparam, case, func, select
+from sqlalchemy.dialects import mysql
 from zope.interface import implementer
 
-from ...interfaces import ISessionStore
-from ...model.session_entry import SessionEntry
+from ...interfaces import ISessionFactStore
+from ...model.session_entry import SessionEntry, SessionFact
 from .database import SQLStore
-from .statements import read, write
-from .tables import sessions
+from .statements import dialect_of, insert_with_conflicts, read, write
+from .tables import session_facts, sessions
+from .types import MYSQL
 
 _APPEND = sessions.insert().inline()
 _wanted = sessions.alias("wanted")
@@ -20,10 +23,27 @@ _HISTORY = (
     .where(sessions.c.owner == bindparam("owner"), sessions.c.id >= _FIRST_WANTED.scalar_subquery())
     .order_by(sessions.c.id)
 )
+_FACTS = select(session_facts).where(
+    session_facts.c.owner.in_(bindparam("owners")), session_facts.c.topic.in_(bindparam("topics"))
+)
+# The time comes last, because MySQL's later assignments see its earlier ones.
+_REPLACED = ("expires", "data", "time")
 
 
-@implementer(ISessionStore)
+@implementer(ISessionFactStore)
 class SQLSessionStore(SQLStore):
+    """The default session store."""
+
+    def put(self, request: Request, facts: Sequence[SessionFact]) -> None:
+        # Always in this order, so that two launches cannot wait for each other.
+        ordered = sorted(facts, key=lambda fact: (fact.owner, fact.topic, fact.name))
+        write(request, _put(dialect_of(request)), [vars(fact) for fact in ordered])
+
+    def get(self, request: Request, topics: Collection[tuple[str, str]]) -> list[SessionFact]:
+        wanted = {"owners": list({o for o, _ in topics}), "topics": list({t for _, t in topics})}
+        rows = read(request, _FACTS, wanted)
+        return [SessionFact(*row) for row in rows if row[:2] in topics]
+
     def append(self, request: Request, entry: SessionEntry) -> None:
         write(request, _APPEND, vars(entry))
 
@@ -32,4 +52,22 @@ class SQLSessionStore(SQLStore):
         return [SessionEntry(*row) for row in rows]
 
     def erase(self, request: Request, owner: str) -> None:
-        write(request, sessions.delete().where(sessions.c.owner == owner))
+        for table in (sessions, session_facts):
+            write(request, table.delete().where(table.c.owner == owner))
+
+
+@cache
+def _put(dialect: str) -> Executable:
+    stored = session_facts.c
+    if dialect in MYSQL:
+        new = mysql.insert(session_facts)
+        is_later = new.inserted.time >= stored.time
+        return new.on_duplicate_key_update(
+            [(n, case((is_later, new.inserted[n]), else_=stored[n])) for n in _REPLACED]
+        )
+    insert = insert_with_conflicts(session_facts, dialect)
+    return insert.on_conflict_do_update(
+        index_elements=session_facts.primary_key.columns,
+        set_={name: insert.excluded[name] for name in _REPLACED},
+        where=insert.excluded.time >= stored.time,
+    )

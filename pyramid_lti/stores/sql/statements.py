@@ -29,7 +29,6 @@ def read(
     request: Request, statement: Executable, values: Values | Sequence[Values] | None = None
 ) -> "CursorResult[*tuple[Any, ...]]":
     work = current_work(request)
-    work.statements += 1
     try:
         return work.connection.execute(statement, values)
     except StatementError as error:
@@ -78,7 +77,7 @@ def _insert_unless_present(table: Table, dialect: str) -> Insert:
     if dialect in MYSQL:
         statement = table.insert().prefix_with("IGNORE")
     else:
-        statement = _insert_with_conflicts(table, dialect).on_conflict_do_nothing()
+        statement = insert_with_conflicts(table, dialect).on_conflict_do_nothing()
     return statement.execution_options(preserve_rowcount=True)
 
 
@@ -87,7 +86,7 @@ def _insert_or_set(table: Table, column: str, dialect: str) -> Insert:
     if dialect in MYSQL:
         new = mysql.insert(table)
         return new.on_duplicate_key_update({column: new.inserted[column]})
-    insert = _insert_with_conflicts(table, dialect)
+    insert = insert_with_conflicts(table, dialect)
     return insert.on_conflict_do_update(
         index_elements=table.primary_key.columns,
         set_={column: insert.excluded[column]},
@@ -95,5 +94,5 @@ def _insert_or_set(table: Table, column: str, dialect: str) -> Insert:
     )
 
 
-def _insert_with_conflicts(table: Table, dialect: str) -> sqlite.Insert | postgresql.Insert:
+def insert_with_conflicts(table: Table, dialect: str) -> sqlite.Insert | postgresql.Insert:
     return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)

@@ -21,7 +21,6 @@ class Work:
     def __init__(self, request: Request) -> None:
         self.transaction_manager = request.tm
         self.transaction = request.tm.get()
-        self.statements = 0
         #: Grade targets that were read along the way, by slot, so that they need no second look.
         self.known_targets: dict[str, str | None] = {}
 

@@ -1,0 +1,22 @@
+"""What a page needs to know of the person who will read it."""
+
+from dataclasses import dataclass
+
+from pyramid.request import Request
+
+from .state import per_request
+
+
+@dataclass
+class Reader:
+    """Filled in by whatever finds the request's launch."""
+
+    #: As the LMS wrote it.
+    locale: str | None = None
+    #: A return URL that the LMS signed.
+    course_url: str | None = None
+
+
+@per_request
+def get_reader(request: Request) -> Reader:
+    return Reader()
