@@ -77,7 +77,7 @@ def test_policy_examples_work_together(make_site, monkeypatch, caplog):
     assert ("/fr/?" in response.location, response.headers["X-LTI-Version"]) == (True, "LTI-1p0")
     assert site.me()["consumer"] == "school"
     site.launch(key="school", user_id="preview-1", **graded)
-    assert (site.count("grade_targets"), site.count("sessions")) == (1, 0)
+    assert (site.count("grade_targets"), site.count_launches()) == (1, 0)
     faults = [{"user_id": "third"}, {"user_id": None}, {"oauth_nonce": "1"}, {"secret": "wrong"}]
     codes = [refused(site.send(signed(key="school", **fault))) for fault in faults]
     assert codes == ["no_seat", "guest", "replayed", "bad_signature"]

@@ -125,7 +125,7 @@ def test_refusal_aborts_even_where_a_commit_veto_would_commit_its_redirect(make_
         lambda config: config.add_subscriber(refuse, pyramid_lti.LaunchAccepted),
     )
     assert sent_back(site.send(signed(launch_presentation_return_url=RETURN_URL))) == "closed"
-    assert site.count("users") == site.count("sessions") == 0
+    assert site.count("users") == site.count_launches() == 0
 
 
 def test_application_joins_its_rows_to_the_plugins_in_one_transaction(make_site, database):
@@ -180,7 +180,7 @@ def test_provisioner_that_swallows_a_failed_flush_gets_no_session(make_site, dat
     site = make_site(database, lambda config: config.set_lti_provisioner(Careless()))
     with pytest.raises(InvalidRequestError):
         site.send(signed())
-    assert site.count("sessions") == site.count("nonces") == 0
+    assert site.count_launches() == site.count("nonces") == 0
 
 
 def test_events_tell_what_happened(make_site):

@@ -77,7 +77,7 @@ def test_resent_launch_resumes_and_a_copy_of_the_cookie_gets_nothing(platform, s
     cookie = {"Cookie": "; ".join(f"{name}={value}" for name, value in site.cookies.items())}
     assert accepted(site.send(form)) == accepted(site.send(form))
     assert refused(site.another().send(form, headers=cookie)) == "replayed"
-    assert site.count("sessions") == 1
+    assert site.count_launches() == 1
 
 
 def test_login_expires(platform, site, time_machine):

@@ -72,7 +72,7 @@ def test_selection_is_refused_unless_the_application_has_a_page_for_it(make_site
 
     site = make_site()
     assert refused(site.send(signed(**SELECTION))) == "content_selection_unsupported"
-    assert site.count("sessions") == site.count("users") == 0
+    assert site.count_launches() == site.count("users") == 0
     site = make_site(configure=lambda config: config.set_lti_redirect_resolver(Picker()))
     assert "/pick?" in site.launch(**SELECTION)
 

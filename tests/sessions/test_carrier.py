@@ -3,9 +3,15 @@ from pyramid.response import Response
 from pyramid.session import SignedCookieSessionFactory
 
 from ..support.app import accepted, add_page, query_of
+from ..support.sessions import bearing
 from ..support.signer import signed
 
 HTTPS = "https://tool.example/lti/launch"
+
+
+@pytest.fixture
+def site(make_site):
+    return make_site()
 
 
 def test_cookie_over_https(site):
@@ -24,7 +30,7 @@ def test_cookie_for_plain_http_does_not_count_over_https(site):
 
 def test_token_is_in_no_url_and_no_table(site):
     url = site.launch()
-    visible = url + site.me()["self"] + str(site.rows("sessions"))
+    visible = url + site.me()["self"] + str(site.rows("session_facts"))
     for secret in (
         site.cookies["lti_session_http"].split(".")[-1],
         *site.me()["token"].split(".")[-2:],
@@ -47,10 +53,6 @@ def test_url_carrier_needs_no_cookie(make_site):
 def test_url_carrier_gives_no_token_to_another_site(make_site):
     site = make_site({"lti.session.carrier": "url", "lti.landing": "https://other.example/"})
     assert list(query_of(accepted(site.send(signed())))) == ["lti_launch"]
-
-
-def bearing(token):
-    return {"headers": {"Authorization": f"Bearer {token}"}}
 
 
 def test_bearer_token_keeps_its_launch_while_other_tabs_launch(site, time_machine):

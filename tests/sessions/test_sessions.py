@@ -6,32 +6,10 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from pyramid_lti.interfaces import IConsumerStore, INonceChecker
-from pyramid_lti.stores.memory import MemoryNonceChecker, MemorySessionStore
 
 from ..support.app import accepted, refused
-from ..support.databases import required
+from ..support.sessions import copy_of
 from ..support.signer import KEY, signed
-
-
-@pytest.fixture(params=["sqlite", "postgres", "mysql", "redis", "memory"])
-def site(request, make_site, new_database):
-    def in_memory(config):
-        config.set_lti_session_store(MemorySessionStore())
-        config.set_lti_nonce_checker(MemoryNonceChecker())
-
-    if request.param == "memory":
-        return make_site(configure=in_memory)
-    if request.param == "redis":
-        return make_site({"lti.redis.url": required("TEST_REDIS_URL")})
-    return make_site({"sqlalchemy.url": new_database(request.param), "lti.auto_migrate": "true"})
-
-
-def copy_of(browser):
-    """A browser that keeps this one's cookies as they are now."""
-    copy = browser.another()
-    for cookie in browser.cookiejar:
-        copy.cookiejar.set_cookie(cookie)
-    return copy
 
 
 def test_each_tab_keeps_its_own_launch(site, time_machine):

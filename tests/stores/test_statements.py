@@ -5,6 +5,7 @@ from contextlib import contextmanager
 import pytest
 from sqlalchemy import event
 
+from pyramid_lti.interfaces import ISessionStore
 from pyramid_lti.stores.sql.database import get_database
 
 from ..support import starter
@@ -18,8 +19,7 @@ GRADED = {"lis_outcome_service_url": "https://lms.example/", "lis_result_sourced
 @pytest.fixture(params=[None, starter.models], ids=["own session", "shared session"])
 def site(request, make_site, database):
     site = make_site(database, request.param)
-    for _ in range(3):  # a new user, then the two sweeps that are due at start-up
-        site.launch(**GRADED)
+    site.launch(**GRADED)
     return site
 
 
@@ -68,4 +68,21 @@ def test_page_views(site):
         site.get("/plain")
         assert seen["statements"] == 0
         assert site.me(earlier_tab)
-        assert seen["statements"] == 2
+        assert seen["statements"] == 3
+
+
+def test_old_tab_reads_no_more_rows_after_many_other_launches(site, monkeypatch):
+    tab, store, rows = site.launch(), site.registry.getUtility(ISessionStore), []
+    get = store.get
+    monkeypatch.setattr(store, "get", lambda *a: rows.extend(found := get(*a)) or found)
+
+    def rows_for_a_view():
+        rows.clear()
+        assert site.me(tab)
+        return len(rows)
+
+    site.launch()
+    few = rows_for_a_view()
+    for number in range(30):
+        site.launch(context_id=f"course-{number % 3}-{number}" if number % 2 else "course-1")
+    assert rows_for_a_view() == few

@@ -121,6 +121,10 @@ class Browser(TestApp):
         with self.transaction() as request:
             return get_dbsession(request).execute(select(getattr(tables, table))).all()
 
+    def count_launches(self):
+        """How many sessions the SQL store holds."""
+        return sum(row.name == "Started" for row in self.rows("session_facts"))
+
     def count(self, table):
         with self.transaction() as request:
             query = select(func.count()).select_from(getattr(tables, table))
