@@ -14,7 +14,9 @@ TESTS = [
     "pyramid_retry",
     "pytest",
     "pytest-xdist",
+    "selenium",
     "time-machine",
+    "trustme",
     "WebTest",
 ]
 CHECKS = [

@@ -37,6 +37,9 @@ if __name__ == "__main__":
     form = sign_launch(url, launch_params(), made["key"], made["secret"])
     assert browser.post(url, form).follow().json == "Sample Learner"
     assert "could not be opened" in browser.get(url, status=405)
+    german = browser.get(url, headers={"Accept-Language": "de"}, status=405)
+    assert "konnte nicht geöffnet werden" in german
+    assert "lti.frameResize" in browser.get("/lti/frame.js")
     assert "Rotate" in browser.get(plti("admin-link")).follow().click("Sample School")
     lms = PracticeLMS("http://localhost", "http://localhost", "key", "secret")
     assert "Gradebook" in TestApp(lms).get("/")

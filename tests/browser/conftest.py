@@ -1,22 +1,14 @@
-"""The demo on a real server, in Chromium. The LMS is on 127.0.0.1 and the tool on localhost."""
+"""The demo in Chromium, under Playwright, which can watch more than WebDriver can."""
 
 import json
 import os
 import shutil
-import socket
-import threading
-from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import sync_playwright
-from pyramid.config import global_registries
-from pyramid.paster import get_app
-from waitress.server import create_server
 
-from demo.prepare import prepare
-from pyramid_lti.services.courier import get_courier
-
-from ..support.operator import ROOT
+from ..support.databases import required
+from .demo_server import serving_demo
 
 BLOCK = 2
 PREFERENCES = {
@@ -28,7 +20,12 @@ PREFERENCES = {
 }
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(autouse=True, scope="package")
+def browsers_are_wanted():
+    required("TEST_BROWSERS")
+
+
+@pytest.fixture
 def chromium():
     names = ["chromium", "chromium-browser", "google-chrome"]
     path = os.environ.get("TEST_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
@@ -65,28 +62,14 @@ def page(chromium, cookies, tmp_path):
 
 
 @pytest.fixture
-def extra_settings():
-    return ""
+def carrier():
+    return "auto"
 
 
 @pytest.fixture
-def demo(tmp_path, extra_settings):
-    listener = socket.create_server(("127.0.0.1", 0))
-    text = (ROOT / "development.ini").read_text().replace("6543", str(listener.getsockname()[1]))
-    (ini := tmp_path / "development.ini").write_text(
-        text.replace("[app:main]", f"[app:main]\n{extra_settings}")
-    )
-    lms_url = prepare(str(ini))
-    server = create_server(
-        get_app(str(ini)), sockets=[listener], threads=8, asyncore_loop_timeout=0.05
-    )
-    registry = global_registries.last
-    (thread := threading.Thread(target=server.run, daemon=True)).start()
-    yield SimpleNamespace(url=lms_url, ini=str(ini), registry=registry)
-    get_courier(registry).stop()
-    server.task_dispatcher.shutdown()
-    server.trigger.pull_trigger(lambda: [each.close() for each in list(server._map.values())])
-    thread.join(10)
+def demo(tmp_path, carrier):
+    with serving_demo(tmp_path, carrier) as served:
+        yield served
 
 
 class CoursePage:

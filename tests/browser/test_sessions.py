@@ -24,7 +24,8 @@ def test_session_and_forms_work_inside_the_frame(course, cookies):
 
 
 @pytest.mark.parametrize("cookies", ["no cookies in the frame"])
-def test_frame_without_cookies_continues_in_a_new_window(course, cookies):
+@pytest.mark.parametrize("carrier", ["cookie"])
+def test_frame_without_cookies_continues_in_a_new_window(course, cookies, carrier):
     course.open("Instructor")
     with course.page.context.expect_page() as opened:
         choose(course.tool, "Continue in a new window")
@@ -34,8 +35,8 @@ def test_frame_without_cookies_continues_in_a_new_window(course, cookies):
 
 
 @pytest.mark.parametrize("cookies", ["no cookies in the frame"])
-@pytest.mark.parametrize("extra_settings", ["lti.session.carrier = url"])
-def test_url_carrier_stays_in_the_frame(course, cookies, extra_settings):
+@pytest.mark.parametrize("carrier", ["url", "auto"])
+def test_url_carrier_stays_in_the_frame(course, cookies, carrier):
     """Under LTI 1.3, this needs the platform's storage."""
     course.set_up()
     course.open("Learner")
@@ -103,3 +104,33 @@ def test_iframes_that_launch_together_each_keep_their_own(course, cookies):
             course.page.locator(".extra").nth(number).content_frame.get_by_role(
                 "heading", name=quiz
             ).wait_for()
+
+
+@pytest.mark.parametrize("cookies", ["no cookies in the frame"])
+@pytest.mark.parametrize("course", ["1.3"], indirect=True)
+@pytest.mark.parametrize("other_name", ["refused", "ignored"])
+def test_platform_that_knows_only_the_older_storage_names(course, cookies, other_name):
+    course.page.evaluate(
+        """refuse => addEventListener("message", (event) => {
+          const {subject, message_id} = event.data;
+          if (!/^lti\\.(put|get)_data$/.test(subject)) return;
+          event.stopImmediatePropagation();
+          const error = {subject: subject + ".response", message_id, error: {code: "unsupported"}};
+          if (refuse) event.source.postMessage(error, "*");
+        }, true)""",
+        other_name == "refused",
+    )
+    course.set_up()
+    assert len(course.page.context.pages) == 1
+
+
+@pytest.mark.parametrize("cookies", ["no cookies in the frame"])
+@pytest.mark.parametrize("carrier", ["cookie"])
+@pytest.mark.parametrize("course", ["1.1"], indirect=True)
+def test_sandbox_that_allows_no_window_gets_advice(course, cookies, carrier):
+    allowed = "allow-forms allow-scripts allow-same-origin"
+    course.page.locator("iframe").evaluate(f"frame => frame.sandbox = '{allowed}'")
+    course.open("Instructor")
+    choose(course.tool, "Continue in a new window")
+    expect(course.tool.get_by_text("If no window opens")).to_be_visible()
+    assert len(course.page.context.pages) == 1

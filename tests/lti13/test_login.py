@@ -1,10 +1,11 @@
 import json
 import re
 
+import jwt
 import pytest
 
 from ..support.app import accepted, query_of, refused
-from ..support.platform import ISSUER
+from ..support.platform import ISSUER, private_key
 
 FRAMED = {"Sec-Fetch-Dest": "iframe"}
 LOGIN = {"iss": ISSUER, "login_hint": "a b&c", "lti_message_hint": '{"id":1}'}
@@ -116,3 +117,42 @@ def test_proof_from_platform_storage_counts_only_from_our_own_page(platform, sit
     for headers in ({}, {"Sec-Fetch-Site": "cross-site"}, {"Origin": stub.url}):
         assert refused(site.send(proven, headers=headers)) == "bad_state"
     accepted(site.send(proven, headers=own))
+
+
+@pytest.mark.parametrize("length", [3950, 20_000])
+def test_long_hint_goes_by_form_where_a_url_would_be_too_long(platform, site, stub, length):
+    page = site.post("/lti/login", LOGIN | {"lti_message_hint": "h" * length}, headers=FRAMED)
+    assert page.form.action == "http://localhost/lti/login"
+    onward = page.form.submit(headers=FRAMED)
+    if length < 7000:
+        login = query_of(onward.location)
+    else:
+        assert onward.form.action == f"{stub.url}/auth"
+        login = dict(onward.form.submit_fields())
+    assert login["lti_message_hint"] == "h" * length
+    accepted(platform.send(login=login))
+
+
+def test_lost_cookie_over_http_is_blamed_on_http(platform, site):
+    page = site.another().send(platform.form())
+    assert (refused(page), "only over https" in page) == ("bad_state", True)
+    assert "serve it over https" in site.log()[0].detail
+    secure = site.another().send(platform.form(), "https://localhost/lti/launch")
+    assert (refused(secure), "another browser" in secure) == ("bad_state", True)
+
+
+@pytest.mark.parametrize(("opening", "closing"), [("[", "]"), ('{"a":', "}")])
+def test_nesting_has_a_stated_limit(platform, site, opening, closing):
+    def send(depth):
+        login = platform.login()
+        claims = jwt.decode(
+            platform.token(login, custom={"a": "@"}), options={"verify_signature": False}
+        )
+        payload = json.dumps(claims).replace('"@"', opening * depth + "1" + closing * depth)
+        token = jwt.PyJWS().encode(payload.encode(), private_key("one"), "RS256", {"kid": "one"})
+        return site.send({"id_token": token, "state": login["state"]})
+
+    assert site.me(accepted(send(62)))
+    for depth in (63, 500, 970, 20_000):
+        assert refused(send(depth)) == "bad_token"
+        assert "more than 64 levels" in site.log()[0].detail
