@@ -42,7 +42,7 @@ def connected_app(url: str) -> Any:
 def page_view(app: Any) -> Subject:
     def request(user: int) -> Request:
         response = launch(user).get_response(app)
-        return Request.blank(response.location, headers={"Cookie": _cookie(response)})
+        return Request.blank(response.location, headers={"Cookie": cookie_of(response)})
 
     return Subject(app, request, 200)
 
@@ -67,7 +67,7 @@ def lti13(app: Any) -> dict[str, Subject]:
         asked = dict(parse_qsl(urlsplit(response.location).query))
         id_token = jwt.encode({"alg": "RS256", "kid": "1"}, _claims(user, asked["nonce"]), key)
         body = urlencode({"id_token": id_token, "state": asked["state"]}).encode()
-        return post(body, Cookie=_cookie(response))
+        return post(body, Cookie=cookie_of(response))
 
     return {"LTI 1.3 login": Subject(app, login), "LTI 1.3 launch": Subject(app, token)}
 
@@ -91,5 +91,5 @@ def _claims(user: int, nonce: str) -> dict[str, Any]:
     }
 
 
-def _cookie(response: Response) -> str:
+def cookie_of(response: Response) -> str:
     return str(response.headers["Set-Cookie"]).partition(";")[0]

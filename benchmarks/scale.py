@@ -33,9 +33,9 @@ def _fill(url: str, size: int) -> None:
             "PRAGMA cache_size = -500000" if sqlite else "SET synchronous_commit = off",
             f"{numbers} INSERT INTO lti_user (id, consumer_key, lms_id, created, updated) "
             f"SELECT {new_id}, '{KEY}', 'stored-' || i, {never}, {never} FROM n",
-            f"{numbers} INSERT INTO lti_session (owner, handle, consumer_key, expires, data) "
-            f"SELECT {new_id}, {new_id}, '{KEY}', {never}, '{'x' * 1900}' FROM n",
-            "PRAGMA wal_checkpoint(TRUNCATE)" if sqlite else "VACUUM ANALYZE lti_user, lti_session",
+            f"{numbers} INSERT INTO lti_session_fact (owner, topic, name, time, expires, data) "
+            f"SELECT {new_id}, {new_id}, 'Started', {never}, {never}, '{'x' * 1900}' FROM n",
+            "PRAGMA wal_checkpoint(TRUNCATE)" if sqlite else "VACUUM ANALYZE lti_user, lti_session_fact",
         ):
             connection.execute(text(statement))
     engine.dispose()
