@@ -35,7 +35,9 @@ def _fill(url: str, size: int) -> None:
             f"SELECT {new_id}, '{KEY}', 'stored-' || i, {never}, {never} FROM n",
             f"{numbers} INSERT INTO lti_session_fact (owner, topic, name, time, expires, data) "
             f"SELECT {new_id}, {new_id}, 'Started', {never}, {never}, '{'x' * 1900}' FROM n",
-            "PRAGMA wal_checkpoint(TRUNCATE)" if sqlite else "VACUUM ANALYZE lti_user, lti_session_fact",
+            "PRAGMA wal_checkpoint(TRUNCATE)"
+            if sqlite
+            else "VACUUM ANALYZE lti_user, lti_session_fact",
         ):
             connection.execute(text(statement))
     engine.dispose()

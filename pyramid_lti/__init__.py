@@ -8,6 +8,7 @@ with warnings.catch_warnings():
     import pyramid.config  # noqa: F401
 
 from . import principals
+from .accounts import AccountProvisioner, link_account
 from .config import includeme
 from .events import (
     ConsumerDeleted,
@@ -33,14 +34,18 @@ from .model.log_entry import Refusal
 from .model.registration import Registration, ToolKey
 from .model.roles import Role
 from .model.session_entry import SessionEntry, SessionFact
+from .policies.role_mapper import RoleMapper
+from .request_type import LTIRequest
 from .security.csrf import LTICSRFStoragePolicy
 from .security.identity import get_identity
 from .security.policy import LTISecurityPolicy
 from .stores.sql import SQLProvisioner
 from .tool import Tool
 from .views.denials import denial_page
+from .web.transactions import transaction_request
 
 __all__ = [
+    "AccountProvisioner",
     "Consumer",
     "ConsumerDeleted",
     "ConsumerPage",
@@ -49,6 +54,7 @@ __all__ = [
     "GradeTarget",
     "LTICSRFStoragePolicy",
     "LTIIdentity",
+    "LTIRequest",
     "LTISecurityPolicy",
     "Launch",
     "LaunchAccepted",
@@ -61,6 +67,7 @@ __all__ = [
     "ResourceLink",
     "ResourceLinkProvisioned",
     "Role",
+    "RoleMapper",
     "SQLProvisioner",
     "SessionEntry",
     "SessionFact",
@@ -72,5 +79,7 @@ __all__ = [
     "denial_page",
     "get_identity",
     "includeme",
+    "link_account",
     "principals",
+    "transaction_request",
 ]

@@ -4,7 +4,7 @@ Each policy is one object, shared by all threads. Stores take the request so tha
 its transaction.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 
 from pyramid.request import Request
@@ -16,6 +16,7 @@ from .model.grades import GradeTarget
 from .model.launch import Launch, Provisioned
 from .model.log_entry import Refusal
 from .model.registration import Registration, ToolKey
+from .model.roles import Role
 from .model.session_entry import SessionEntry, SessionFact
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "IProvisioner",
     "IRedirectResolver",
     "IRegistrationStore",
+    "IRoleMapper",
     "ISessionFactStore",
     "ISessionStore",
     "ITool",
@@ -74,6 +76,15 @@ class INonceChecker(Interface):
         """
 
 
+class IRoleMapper(Interface):
+    def roles(request: Request, launch: Launch) -> Iterable[Role]:
+        """All the roles that the launch's user has. Asked once, of a launch that is authentic.
+
+        `launch.roles` holds the LIS roles that the LMS sent. For a member of a roster, the launch
+        is one as that member would have made it, as far as the roster tells.
+        """
+
+
 class IParameterConstraints(Interface):
     def check(request: Request, launch: Launch) -> None:
         """Raise `LaunchError` if the launch lacks what the application needs."""
@@ -85,6 +96,16 @@ class IProvisioner(Interface):
 
         Ids are unique only within `launch.consumer.key`. `launch.user` is None for a guest.
         """
+
+
+class ILaunchTracker(Interface):
+    """The plugin's own record of launches, whichever provisioner is in use. Not public."""
+
+    def wait_for_turn(request: Request, launch: Launch) -> None:
+        """Of a user's first launches, let one finish before the others go on."""
+
+    def track(request: Request, launch: Launch) -> bool:
+        """Note the link and the grade target. True if nobody has launched the link before."""
 
 
 class IRedirectResolver(Interface):

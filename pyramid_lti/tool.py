@@ -8,18 +8,18 @@ from . import lti11, lti13
 from .admission import admit
 from .events import LaunchAccepted, ResourceLinkProvisioned, UserProvisioned
 from .interfaces import (
-    IGradeTargetStore,
+    ILaunchTracker,
     IParameterConstraints,
     IProvisioner,
     IRedirectResolver,
     ITool,
 )
-from .model.launch import Launch, Provisioned
+from .model.launch import Launch, Provisioned, with_first_launch
+from .policies.role_mapper import with_mapped_roles
 from .sessions import lifecycle
 from .sessions.issuing import forget_earlier_user
 from .sessions.landing import land
 from .sessions.session import Session
-from .stores.sql.provisioner import with_first_launch
 from .web.form import read_form
 
 
@@ -36,7 +36,7 @@ class Tool:
         """Steps 1 and 2: is it a launch, and is it authentic?"""
         form = read_form(request)
         verify = lti13.verify_launch if lti13.is_launch(form) else lti11.verify_launch
-        return admit(request, verify(request, form))
+        return with_mapped_roles(request, admit(request, verify(request, form)))
 
     def check_parameters(self, request: Request, launch: Launch) -> None:
         """Step 3: is all there that the application needs?"""
@@ -44,12 +44,11 @@ class Tool:
 
     def provision(self, request: Request, launch: Launch) -> Provisioned:
         """Step 4: create or update the user, the course and the link..."""
-        registry = request.registry
+        registry, tracker = request.registry, request.registry.getUtility(ILaunchTracker)
         forget_earlier_user(request)
+        tracker.wait_for_turn(request, launch)
         answer = registry.getUtility(IProvisioner).provision(request, launch)
-        provisioned = with_first_launch(request, launch, answer)
-        if launch.grade_target and launch.user and launch.resource_link:
-            registry.getUtility(IGradeTargetStore).save(request, launch.grade_target)
+        provisioned = with_first_launch(answer, tracker.track(request, launch))
         if provisioned.new_user:
             registry.notify(UserProvisioned(request, launch, provisioned))
         if provisioned.first_launch:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from pyramid.paster import get_app
+from pyramid.session import SignedCookieSessionFactory
 
 from pyramid_lti import Role
 from pyramid_lti.config.directives import POLICIES
@@ -16,8 +17,11 @@ from pyramid_lti.config.settings import PARSERS
 from pyramid_lti.model.errors import REFUSALS
 from pyramid_lti.testing import login
 
+from .support import starter
 from .support.app import Browser, query_of, refused
 from .support.operator import ROOT
+from .support.outcomes import PRIVATE
+from .support.platform import MEMBERSHIP, Platform
 from .support.signer import SECRET, signed
 
 
@@ -59,32 +63,69 @@ def test_tutorial():
     assert "3 passed" in run(sys.executable, "-m", "pytest", "-p", "no:cacheprovider")
 
 
-def test_policy_examples_work_together(make_site, monkeypatch, caplog):
-    def configure(config):
-        for block in blocks("docs/policies.md", "python"):
+def include_examples(config, page):
+    for block in blocks(page, "python"):
+        if "def includeme" in block:
             exec(block, module := {"__name__": __name__})
             module["includeme"](config)
 
-    monkeypatch.setenv("SCHOOL_SECRET", SECRET)
-    site = make_site(configure=configure, consumer=False)
-    replaced = site.registry.introspector.get_category("lti policies")
-    assert len(replaced) == len(POLICIES)
+
+def test_policy_examples_work_together(make_site, monkeypatch, caplog):
+    monkeypatch.setitem(sys.modules, "myapp", starter)
+    monkeypatch.setitem(sys.modules, "myapp.models", starter)
+    site = make_site(
+        configure=lambda c: (starter.models(c), include_examples(c, "docs/policies.md")),
+        consumer=False,
+    )
+    with site.transaction() as request:
+        request.dbsession.add(starter.School(key="school", secret=SECRET, name="Sample", seats=2))
+
+    login(site, Role.LEARNER, consumer_key="school")
+    assert (site.me()["userid"], "school:school" in site.me()["principals"]) == ("1", True)
+    with site.transaction() as request:
+        request.dbsession.get(starter.Member, 1).bookmark = "/me"
+    assert "/me?" in login(site, Role.LEARNER, consumer_key="school").location
+    site.another().launch(key="school")
 
     graded = {"lis_outcome_service_url": "https://lms.example/", "lis_result_sourcedid": "1"}
-    response = login(
-        site, Role.LEARNER, consumer_key="school", launch_presentation_locale="fr-CA", **graded
-    )
-    assert ("/fr/?" in response.location, response.headers["X-LTI-Version"]) == (True, "LTI-1p0")
-    assert site.me()["consumer"] == "school"
-    site.launch(key="school", user_id="preview-1", **graded)
-    assert (site.count("grade_targets"), site.count_launches()) == (1, 0)
-    faults = [{"user_id": "third"}, {"user_id": None}, {"oauth_nonce": "1"}, {"secret": "wrong"}]
+    faults = [{"user_id": "third"}, {"user_id": None}, graded, {"secret": "wrong"}]
     codes = [refused(site.send(signed(key="school", **fault))) for fault in faults]
-    assert codes == ["no_seat", "guest", "replayed", "bad_signature"]
+    assert codes == ["no_seat", "missing_parameters", "no_name", "bad_signature"]
     assert caplog.records[-1].name == "alerts"
     login_page = site.get("/lti/login", {"iss": "https://lms.example", "login_hint": "1"})
     assert query_of(login_page.location)["client_id"] == "client-1"
-    assert site.count("tool_keys") == 0
+    with site.transaction() as request:
+        request.dbsession.get(starter.School, "school").times_suspended = 1
+    assert site.me() is None
+
+
+def test_role_mapper_example(make_site, stub):
+    site = make_site(PRIVATE, lambda config: include_examples(config, "docs/roles.md"))
+    assert site.launched(roles="urn:example:role:Marker")["roles"] == ["TeachingAssistant"]
+    preview = site.launched(roles="Instructor", custom_mode="preview")
+    assert preview["roles"] == ["Instructor", "Learner"]
+    assistant = [f"{MEMBERSHIP}#Instructor", f"{MEMBERSHIP}/Instructor#TeachingAssistant"]
+    canvas = {"product_family_code": "canvas"}
+    me = Platform(site, stub).launched(roles=assistant, tool_platform=canvas)
+    assert me["roles"] == ["TeachingAssistant"]
+
+
+def test_session_and_language_examples(make_site):
+    def configure(config):
+        config.set_session_factory(SignedCookieSessionFactory("secret"))
+        include_examples(config, "docs/sessions.md")
+        include_examples(config, "docs/languages.md")
+
+    site = make_site(configure=configure)
+    assert "sign in to your LMS" in site.send(signed(user_id=None))
+    assert site.get("/marks").location.endswith("/login")
+    site.post("/form", {"csrf_token": site.launched()["csrf"]})
+    assert "Your role" in site.get("/marks", status=403)
+
+
+def test_each_directive_is_in_the_table_of_policies():
+    listed = re.findall(r"\| `(set_lti_\w+)` \|", (ROOT / "docs/policies.md").read_text())
+    assert sorted(listed) == sorted(POLICIES)
 
 
 @pytest.mark.parametrize(
@@ -104,4 +145,6 @@ def test_links_lead_somewhere():
             assert target.exists(), f"{page.name}: {path}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
-                assert anchor in [heading.replace(" ", "-") for heading in headings], page.name
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], (
+                    page.name
+                )

@@ -27,6 +27,7 @@ from .common import (
 
 _SHOWN = (
     *("key", "name", "status", "enabled", "enable_from", "enable_until", "protected"),
+    "institution_roles",
     *("lti_version", "consumer_name", "consumer_version", "consumer_guid", "css_path"),
     *("last_access", "created", "updated", "previous_secret_until"),
 )
@@ -180,10 +181,16 @@ def _add_fields(parser: ArgumentParser) -> None:
             name, type=_date, metavar="DATE", help="ISO 8601, by default UTC; or none"
         )
     parser.add_argument("--protected", action=BooleanOptionalAction, help="pin the LMS's GUID")
+    parser.add_argument(
+        "--institution-roles",
+        action=BooleanOptionalAction,
+        help="take a launch's institution role for its course role where it has none (Open edX)",
+    )
 
 
 def _fields(arguments: Namespace) -> dict[str, Any]:
-    given = {n: getattr(arguments, n) for n in ("enable_from", "enable_until", "protected")}
+    names = ("enable_from", "enable_until", "protected", "institution_roles")
+    given = {name: getattr(arguments, name) for name in names}
     fields = {n: None if v == _NO_DATE else v for n, v in given.items() if v is not None}
     return fields if arguments.name is None else fields | {"name": arguments.name.strip()}
 

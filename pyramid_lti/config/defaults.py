@@ -13,12 +13,17 @@ from ..events import LaunchAccepted
 from ..model.settings import Settings
 from ..policies.constraints import RuleConstraints
 from ..policies.redirects import RuleRedirects
+from ..policies.role_mapper import RoleMapper
+from ..policies.tracker import TargetTracker
 from ..security.csrf import LTICSRFStoragePolicy
 from ..security.policy import LTISecurityPolicy
 from ..stores import memory, sql
 from ..stores.sql.database import SQLStore, get_database
 from ..stores.sql.housekeeping import sweep
+from ..stores.sql.tracker import SQLTracker
 from ..tool import Tool
+from ..views.keys import make_key_after_launch
+from ..web.state import get_settings
 from .directives import POLICIES
 
 
@@ -31,6 +36,7 @@ def add_to(config: Configurator, settings: Settings) -> None:
     config.action(None, _fill_policies, (registry, settings), order=1)
     config.add_subscriber(_fill_the_rest, ApplicationCreated)
     config.add_subscriber(sweep, LaunchAccepted)
+    config.add_subscriber(make_key_after_launch, LaunchAccepted)
 
 
 def _fill(registry: Registry, interface: Any, default: object) -> None:
@@ -49,6 +55,7 @@ def _fill_policies(registry: Registry, settings: Settings) -> None:
     if registry.queryUtility(interfaces.IConsumerStore) is None:
         registry.registerUtility(sql.SQLConsumerStore(), interfaces.IEditableConsumerStore)
     _fill(registry, interfaces.INonceChecker, sql.SQLNonceChecker())
+    _fill(registry, interfaces.IRoleMapper, RoleMapper())
     _fill(registry, interfaces.IParameterConstraints, RuleConstraints())
     _fill(registry, interfaces.IProvisioner, sql.SQLProvisioner())
     _fill(registry, interfaces.IRedirectResolver, RuleRedirects())
@@ -63,19 +70,31 @@ def _fill_the_rest(event: ApplicationCreated) -> None:
     database.required = any(isinstance(each, SQLStore) for each in in_use)
     # A launch alone must not open a database in an application that has replaced all SQL.
     if database.required:
+        _fill(registry, interfaces.ILaunchTracker, SQLTracker())
         _fill(registry, interfaces.ILaunchLog, sql.SQLLaunchLog())
         _fill(registry, interfaces.IGradeTargetStore, sql.SQLGradeTargetStore())
+    _fill(registry, interfaces.ILaunchTracker, TargetTracker())
     _fill(registry, interfaces.ILaunchLog, memory.MemoryLaunchLog())
     _fill(registry, interfaces.IGradeTargetStore, memory.MemoryGradeTargetStore())
     _fill(registry, interfaces.IRegistrationStore, sql.SQLRegistrationStore())
     _fill(registry, interfaces.IToolKeyStore, sql.SQLToolKeyStore())
+    _fill_csrf_storage(registry)
 
+
+def _fill_csrf_storage(registry: Registry) -> None:
+    own = registry.queryUtility(ICSRFStoragePolicy)
+    if isinstance(own, LTICSRFStoragePolicy):
+        return
+    # Either of these says that the application's own pages and forms are shown in launches.
+    security = registry.queryUtility(ISecurityPolicy)
+    loads_users = isinstance(security, LTISecurityPolicy) and security.load_user is not None
+    is_adopted = loads_users or get_settings(registry).sticky_urls
     # Pyramid's own default cannot work without a session factory.
-    csrf = registry.queryUtility(ICSRFStoragePolicy)
-    if isinstance(csrf, LegacySessionCSRFStoragePolicy) and not registry.queryUtility(
-        ISessionFactory
-    ):
+    has_sessions = registry.queryUtility(ISessionFactory) is not None
+    if isinstance(own, LegacySessionCSRFStoragePolicy) and not has_sessions:
         registry.registerUtility(LTICSRFStoragePolicy(), ICSRFStoragePolicy)
+    elif is_adopted:
+        registry.registerUtility(LTICSRFStoragePolicy(own), ICSRFStoragePolicy)
 
 
 def _offer_editable_store(registry: Registry) -> None:

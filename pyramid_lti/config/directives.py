@@ -14,6 +14,7 @@ POLICIES: dict[str, Any] = {
     "set_lti_tool": interfaces.ITool,
     "set_lti_consumer_store": interfaces.IConsumerStore,
     "set_lti_nonce_checker": interfaces.INonceChecker,
+    "set_lti_role_mapper": interfaces.IRoleMapper,
     "set_lti_constraints": interfaces.IParameterConstraints,
     "set_lti_provisioner": interfaces.IProvisioner,
     "set_lti_redirect_resolver": interfaces.IRedirectResolver,

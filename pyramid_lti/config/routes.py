@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pyramid.config import Configurator
-from pyramid.events import NewResponse
+from pyramid.events import NewRequest, NewResponse
 from pyramid.interfaces import IExceptionResponse, IRoutesMapper
 from pyramid.request import Request
 from pyramid.security import NO_PERMISSION_REQUIRED
@@ -15,7 +15,8 @@ from sqlalchemy import exc
 from ..model.errors import BaseLaunchError
 from ..model.settings import Settings
 from ..sessions.carrier import hide_referrer
-from ..views import denials, errors, login, setup, window
+from ..sessions.sticky_urls import make_sticky
+from ..views import denials, errors, keys, login, setup, window
 from ..views.frame_script import frame_script
 from ..views.launch import launch_view
 from ..web.urls import (
@@ -65,13 +66,15 @@ def add_to(config: Configurator, settings: Settings) -> None:
         (FRAME_SCRIPT_ROUTE, "/lti/frame.js", frame_script, "GET"),
         (CARTRIDGE_ROUTE, "/lti/config.xml", setup.cartridge_view, "GET"),
         (LOGIN_ROUTE, "/lti/login", login.login_view, ("GET", "POST")),
-        (JWKS_ROUTE, "/lti/jwks", setup.jwks_view, "GET"),
+        (JWKS_ROUTE, "/lti/jwks", keys.jwks_view, "GET"),
         (REGISTER_ROUTE, "/lti/register", setup.register_view, "GET"),
     ]:
         add_first_route(config, name, pattern)
         add_open_view(config, view, name, request_method=methods)
     if settings.session_carrier != "cookie":
         config.add_subscriber(hide_referrer, NewResponse)
+    if settings.sticky_urls:
+        config.add_subscriber(make_sticky, NewRequest)
     _add_error_pages(config)
 
 

@@ -146,6 +146,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "lti.anonymous_launches": _boolean,
     "lti.session.max_age": _number("seconds"),
     "lti.session.carrier": _one_of("cookie", "url", "auto"),
+    "lti.sticky_urls": _boolean,
     "lti.allow_private_hosts": _hosts,
     "lti.http_timeout": _number("seconds"),
     "lti.delivery.concurrency": _number("calls"),

@@ -5,11 +5,15 @@ from contextvars import ContextVar
 
 from pyramid.events import ApplicationCreated
 from pyramid.exceptions import ConfigurationError
-from pyramid.interfaces import ITweens
+from pyramid.interfaces import ISecurityPolicy, ITweens
 from pyramid.registry import Registry
 from sqlalchemy.exc import OperationalError
 
-from ..interfaces import IConsumerStore
+from ..interfaces import IConsumerStore, IParameterConstraints, IRedirectResolver
+from ..policies.constraints import RuleConstraints
+from ..policies.redirects import RuleRedirects
+from ..policies.rules import get_rules
+from ..security.policy import LTISecurityPolicy
 from ..stores.sql.database import SQLStore, describe_failure, get_database
 from ..web.state import SETTINGS_KEY, get_settings
 from .routes import TWEENS
@@ -19,7 +23,7 @@ log = logging.getLogger("pyramid_lti")
 
 #: `plti` turns this off: it has to load an application in order to migrate or check it.
 prepares_database: ContextVar[bool] = ContextVar("prepares_database", default=True)
-_WIRED_IN = ("launch_path", "redis_url", "session_carrier")
+_WIRED_IN = ("launch_path", "redis_url", "session_carrier", "sticky_urls")
 
 
 def check(event: ApplicationCreated) -> None:
@@ -28,6 +32,7 @@ def check(event: ApplicationCreated) -> None:
     listed = [name for name, _ in registry.getUtility(ITweens).explicit]
     if listed and (missing := [name for name in TWEENS if name not in listed]):
         raise ConfigurationError(f"pyramid.tweens lacks {' and '.join(missing)}.")
+    _warn_of_unused_rules(registry)
     if get_database(registry).required and prepares_database.get():
         _prepare_database(registry)
 
@@ -37,10 +42,43 @@ def _take_late_settings(registry: Registry) -> None:
     early, late = get_settings(registry), read_settings(registry.settings)
     if any(getattr(early, name) != getattr(late, name) for name in _WIRED_IN):
         raise ConfigurationError(
-            "Set lti.launch_path, lti.redis.url and lti.session.carrier before the configuration "
-            "first commits."
+            "Set lti.launch_path, lti.redis.url, lti.session.carrier and lti.sticky_urls before "
+            "the configuration first commits."
         )
     registry[SETTINGS_KEY] = late
+
+
+def _warn_of_unused_rules(registry: Registry) -> None:
+    rules = get_rules(registry)
+    for added, adder, interface, follows_them, setter in [
+        (
+            rules.constraints,
+            "add_lti_constraint",
+            IParameterConstraints,
+            RuleConstraints,
+            "set_lti_constraints",
+        ),
+        (
+            rules.redirects,
+            "add_lti_redirect",
+            IRedirectResolver,
+            RuleRedirects,
+            "set_lti_redirect_resolver",
+        ),
+        (
+            rules.grants,
+            "add_lti_permission",
+            ISecurityPolicy,
+            LTISecurityPolicy,
+            "set_security_policy",
+        ),
+    ]:
+        if added and not isinstance(registry.queryUtility(interface), follows_them):
+            log.warning(
+                "%s replaced the policy that follows the %s rules, so they are not applied.",
+                setter,
+                adder,
+            )
 
 
 def _prepare_database(registry: Registry) -> None:

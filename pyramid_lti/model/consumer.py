@@ -117,7 +117,7 @@ def as_saved(consumer: Consumer, stored: Consumer | None) -> Consumer:
 
 def _ends_sessions(stored: Consumer, new: Consumer) -> bool:
     """Sessions must neither outlive a revoked secret, nor wake up when access comes back."""
-    if stored.status != "active":
+    if stored.status != "active" or (stored.institution_roles and not new.institution_roles):
         return True
     if not new.secret or stored.secret_unreadable:
         return False

@@ -1,10 +1,11 @@
 """A verified launch, in one shape for every LTI version."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
-from typing import Any, cast
+from typing import Any, ClassVar, cast
+from uuid import UUID
 
 from .consumer import Consumer
 from .grades import GradeTarget
@@ -101,35 +102,50 @@ class SignedMessage:
     expires: datetime
 
 
-class _Unsaid:
-    """False, unless the plugin knows better."""
-
+class _LeftOut:
     def __repr__(self) -> str:
         return "False"
 
 
 @dataclass(frozen=True)
 class Provisioned:
-    """A provisioner's answer: whose session this is, and what was new."""
+    """A provisioner's answer: whose session this is, and what was new.
+
+    `userid` becomes `request.authenticated_userid`; an `int` or a `UUID` is turned into its text,
+    and anything else that is not text is a `TypeError`. `first_launch` says that nobody has
+    launched the link before; left out, the plugin works it out. The session gets `principals`
+    besides those of the launch.
+    """
 
     userid: str
     new_user: bool = False
-    #: This is the first launch, by anyone, of the resource link. Left out, the plugin works it out.
-    first_launch: bool = cast(bool, _Unsaid())
+    first_launch: bool = cast(bool, _LeftOut())
     principals: Sequence[str] = ()
+    #: Not a field, and `first_launch` not None: programs rely on both the fields and the False.
+    _says_first_launch: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        if not isinstance(self.userid, str) or not self.userid:
-            raise TypeError(f"userid must be a non-empty str, not {self.userid!r}")
         if isinstance(self.principals, str):
             raise TypeError("principals must be a sequence of str, not one str")
+        object.__setattr__(self, "userid", as_userid(self.userid))
         object.__setattr__(self, "principals", tuple(self.principals))
-        if isinstance(self.first_launch, _Unsaid):
-            vars(self).update(first_launch=False, _first_launch_unsaid=True)
+        if isinstance(self.first_launch, _LeftOut):
+            object.__setattr__(self, "first_launch", False)
+            object.__setattr__(self, "_says_first_launch", False)
 
 
-def says_first_launch(provisioned: Provisioned) -> bool:
-    return "_first_launch_unsaid" not in vars(provisioned)
+def with_first_launch(provisioned: Provisioned, tracked: bool) -> Provisioned:
+    """The provisioner's own word stands, if it gave one."""
+    if provisioned._says_first_launch:
+        return provisioned
+    return replace(provisioned, first_launch=tracked)
+
+
+def as_userid(id: object) -> str:
+    if isinstance(id, bool) or not isinstance(id, str | int | UUID) or id == "":
+        hint = " A new row has its id only after a flush." if id is None else ""
+        raise TypeError(f"userid must be a non-empty str, an int or a UUID, not {id!r}.{hint}")
+    return str(id)
 
 
 @dataclass(frozen=True)

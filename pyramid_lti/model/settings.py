@@ -19,6 +19,7 @@ class Settings:
     anonymous_launches: bool = False
     session_max_age: int = 8 * 3600
     session_carrier: str = "cookie"
+    sticky_urls: bool = False
     allow_private_hosts: tuple[str, ...] = ()
     http_timeout: int = 10
     delivery_concurrency: int = 8

@@ -6,6 +6,7 @@ from pyramid.interfaces import ICSRFStoragePolicy
 from pyramid.request import Request
 from zope.interface import implementer
 
+from ..sessions.carrier import presented
 from ..sessions.current import current_session
 
 
@@ -28,6 +29,9 @@ class LTICSRFStoragePolicy:
         return session.csrf_token if session else str(self.fallback.get_csrf_token(request))
 
     def check_csrf_token(self, request: Request, token: str) -> bool:
+        """A request that a bearer token authenticates needs no CSRF token."""
         if session := current_session(request):
+            if (found := presented(request)) and found.in_header:
+                return True
             return hmac.compare_digest(session.csrf_token.encode(), token.encode(errors="replace"))
         return bool(self.fallback.check_csrf_token(request, token))

@@ -12,6 +12,7 @@ from ..model.text import with_query, without_origin
 from ..sessions.carrier import url_values
 from ..sessions.current import current_session
 from ..web.urls import public_route_url
+from .policy import lost_its_user
 
 
 def lti(request: Request) -> Launch | None:
@@ -51,4 +52,6 @@ class RolePredicate:
 
     def __call__(self, context: object, request: Request) -> bool:
         launch = lti(request)
-        return launch is not None and not self.roles.isdisjoint(launch.roles)
+        if launch is None or self.roles.isdisjoint(launch.roles):
+            return False
+        return not lost_its_user(request)

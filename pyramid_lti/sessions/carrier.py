@@ -1,6 +1,7 @@
 """How a session's token and handle travel between the browser and the tool."""
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -18,6 +19,8 @@ from .tokens import Bearer, Credential, Token
 
 HANDLE = "lti_launch"
 TOKEN = "lti_session"
+_FIELD, _AND = rf"(?:{HANDLE}|{TOKEN})=[\w.-]*", "&(?:amp;)?"
+_SESSION_FIELDS = re.compile(rf"(\?|{_AND}){_FIELD}(?:{_AND}{_FIELD})*({_AND})?")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Presented:
     token: Credential
     #: The credentials that count where this one was found.
     kinds: Collection[Kind] = ("cookie", "url")
+    #: No other site can make a browser send it so.
+    in_header: bool = False
 
 
 def carrier_of(request: Request) -> str:
@@ -36,7 +41,7 @@ def presented(request: Request) -> Presented | None:
     drop_unreadable_cookies(request)
     scheme, _, bearer = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() == "bearer" and (token := _parse(bearer.strip())):
-        return Presented(token)
+        return Presented(token, in_header=True)
     carrier = carrier_of(request)
     # The cookie comes first, so that someone else's link cannot take its place.
     if carrier != "url" and (token := Token.parse(read_frame_cookie(request, TOKEN))):
@@ -75,6 +80,11 @@ def url_values(session: Session) -> dict[str, str]:
     if session.in_url:
         return {HANDLE: session.handle, TOKEN: session.token.text}
     return {HANDLE: session.handle}
+
+
+def without_session(text: str) -> str:
+    """A URL, or HTML with URLs in it, fit to be given to an LMS or another site."""
+    return _SESSION_FIELDS.sub(lambda found: found[1] if found[2] else "", text)
 
 
 def set_cookie(request: Request, token: Token, seconds: float) -> Headers:

@@ -14,6 +14,7 @@ from .access import Access
 Kind = Literal["cookie", "url", "ticket"]
 #: Why a request has no session.
 Reason = Literal["expired", "logout", "other_user", "changed", "withdrawn", "unknown"]
+ACCOUNT = digest("account")
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,17 @@ class RolesSeen(Fact):
     @property
     def name(self) -> str:
         return digest(*self.roles.course, None, *self.roles.wider)
+
+
+@dataclass(frozen=True)
+class Linked(Fact):
+    """The user was tied to this account. The topic is `ACCOUNT`."""
+
+    userid: str
+
+    @property
+    def name(self) -> str:
+        return digest(self.userid)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pyramid.request import Request
 
+from ..model.clock import stamp
 from ..model.launch import Launch, Provisioned
 from ..model.launch_builder import split_list
 from ..model.registration import Registration
@@ -17,7 +18,18 @@ from ..web.urls import may_be_framed
 from . import browsers, carrier
 from .access import deployment_of, grant_access
 from .current import judge_presented, set_current
-from .facts import Ended, Roles, RolesSeen, Started, course_topic, operator_of, owner_of
+from .facts import (
+    ACCOUNT,
+    Ended,
+    Fact,
+    Linked,
+    Roles,
+    RolesSeen,
+    Started,
+    course_topic,
+    operator_of,
+    owner_of,
+)
 from .issuing import forget_earlier_user, give_cookie, give_url_token, issued
 from .session import Session, freeze
 from .storage import Known, record
@@ -66,6 +78,27 @@ def resume(request: Request, handle: str) -> Session | None:
         session = replace(session, token=token)
     set_current(request, session)
     return session
+
+
+def change_account(request: Request, session: Session, userid: str) -> None:
+    """This session goes on as that account, and those that hold another end."""
+    verdict = judge_presented(request, session.handle)
+    if not isinstance(verdict, Open):
+        raise RuntimeError("An account can be linked from a page, not during the launch itself.")
+    started, credential, token = verdict.started, verdict.credential, session.token
+    facts: list[Fact] = [Linked(started.owner, ACCOUNT, userid)]
+    access = replace(credential.access, userid=userid)
+    if isinstance(token, Token) and not session.in_url:
+        # A copy of the old cookie must not gain the account.
+        token, given = give_cookie(request, started.owner, session.handle, access)
+        facts += given
+    else:
+        facts.append(replace(credential, access=access, at=stamp()))
+    provisioned = replace(session.provisioned, userid=userid, principals=())
+    session = replace(session, provisioned=provisioned, token=token)
+    access = replace(started.access, userid=userid)
+    record(request, [*facts, replace(started, access=access, session=freeze(session), at=stamp())])
+    set_current(request, session)
 
 
 def end(request: Request) -> Headers:

@@ -15,11 +15,13 @@ from ..interfaces import IConsumerStore
 from ..model.clock import NANOSECONDS, stamp
 from ..model.consumer import Consumer
 from ..web.state import get_settings
-from .access import Access, consumer_allows, deployments_of, seconds_left
+from .access import consumer_allows, deployments_of, seconds_left
 from .facts import (
+    ACCOUNT,
     Ended,
     Issued,
     Kind,
+    Linked,
     Reason,
     Replaced,
     RolesSeen,
@@ -113,6 +115,7 @@ class _Case:
     def _topics(self) -> Iterator[tuple[str, str]]:
         owner, started = self.token.owner, self.started
         yield owner, self.token.browser
+        yield owner, ACCOUNT
         if started:
             yield from ((owner, topic) for topic in (started.course, *started.browsers))
         for fact in (self.credential, started):
@@ -130,7 +133,7 @@ class _Case:
             and stamp() > grace_began + GRACE_SECONDS * NANOSECONDS
         ):
             return "unknown"
-        return self._why_access_ended(self.credential.access)
+        return self._why_access_ended(self.credential)
 
     def _is_meant_for(self, started: Started) -> bool:
         """A cookie is for all of its user's launches, and any other credential for one."""
@@ -147,13 +150,14 @@ class _Case:
         for seen in self.known.all(RolesSeen, started.owner, started.course):
             if seen.at > started.access.began and seen.roles.outdate(started.roles):
                 return "changed"
-        return self._why_access_ended(started.access)
+        return self._why_access_ended(started)
 
     def _why_browser_ended(self, browser: str, since: int) -> Reason | None:
         ended = self.known.one(Ended, self.token.owner, browser)
         return ended.reason if ended and ended.at > since else None
 
-    def _why_access_ended(self, access: Access) -> Reason | None:
+    def _why_access_ended(self, fact: Issued | Started) -> Reason | None:
+        access = fact.access
         if seconds_left(self.request, access) <= 0:
             return "expired"
         if not (self._consumer and consumer_allows(self._consumer, access)):
@@ -164,6 +168,9 @@ class _Case:
                 removed and removed.at > access.began
             ) or access.deployment not in self._deployments:
                 return "withdrawn"
+        for linked in self.known.all(Linked, fact.owner, ACCOUNT):
+            if linked.at > fact.at and linked.userid != access.userid:
+                return "changed"
         return None
 
     @property

@@ -100,7 +100,7 @@
 
   function leavesFrame(event, link) {
     if (event.type === "contextmenu") return true;
-    if (event.type === "auxclick") return event.button === 1;
+    if (event.button > 0) return event.button === 1;
     const target = link.target || document.querySelector("base[target]")?.target || "_self";
     const inPage = target === "_self" || [...document.querySelectorAll("iframe")].some((each) => each.name === target);
     return !inPage || event.ctrlKey || event.metaKey || event.shiftKey;
@@ -108,7 +108,7 @@
 
   // The browser reads the link's attributes after the event, and then they are put back.
   function lend(link, href) {
-    const changes = { href, referrerpolicy: "same-origin", rel: link.rel.replace(/noreferrer/i, "noopener") };
+    const changes = { href, referrerpolicy: "same-origin" };
     const before = Object.keys(changes).map((name) => [name, link.getAttribute(name)]);
     for (const [name, value] of Object.entries(changes)) link.setAttribute(name, value);
     return () => {
@@ -132,21 +132,36 @@
     const href = link.href, asked = ticketFor(link), isMenu = event.type === "contextmenu";
     if (asked.ticket === undefined && isMenu) return;
     spare = null;
-    if (asked.ticket !== undefined) {
+    // WebKit proves where a link comes from only by its Referer, and may open no tab by itself
+    // for a middle button that it reports as a click.
+    const isOdd = link.relList.contains("noreferrer") || (event.type === "click" && event.button === 1);
+    if (asked.ticket !== undefined && (isMenu || !isOdd)) {
       restore = lend(link, byTicket(href, asked.ticket));
       if (!isMenu) setTimeout(putBack);
       return;
     }
-    // The ticket is still on its way. Only now, during the click, may a window be opened.
+    // The ticket may still be on its way, but only during the click may a window be opened.
     event.preventDefault();
-    const replacesPage = event.type === "click" && ["_top", "_parent"].includes(link.target);
-    const tab = replacesPage ? null : open("", event.type === "click" && link.target || "_blank");
+    const target = (event.button === 0 && link.target) || "_blank";
+    const replacesPage = ["_top", "_parent"].includes(target);
+    const tab = replacesPage ? null : open("", target);
     asked.answer.then(() => {
       const url = byTicket(href, asked.ticket);
-      if (replacesPage) open(url, link.target);
+      if (replacesPage) open(url, target);
       else if (tab) tab.location = url;
     });
   }
+
+  // A form that is sent by GET drops its action's query, and with it the launch.
+  addEventListener("submit", ({ target: form }) => {
+    if ((form.getAttribute("method") ?? "get").toLowerCase() !== "get") return;
+    const action = new URL(form.getAttribute("action") ?? "", document.baseURI);
+    for (const name of SESSION) {
+      if (!action.searchParams.has(name) || form.querySelector(`[name=${name}]`)) continue;
+      const field = { type: "hidden", name, value: action.searchParams.get(name) };
+      form.append(Object.assign(document.createElement("input"), field));
+    }
+  });
 
   if (framed) {
     for (const type of ["click", "auxclick", "contextmenu"]) addEventListener(type, openWithTicket);

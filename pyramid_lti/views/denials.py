@@ -8,6 +8,7 @@ from pyramid.request import Request
 from pyramid.response import Response
 
 from ..model.message import Message, _, sentences
+from ..security.policy import lost_its_user
 from ..sessions import carrier
 from ..sessions.current import current_session, why_no_session
 from ..sessions.facts import Reason
@@ -83,6 +84,8 @@ def _explain(error: Exception, request: Request) -> Denial:
     is_csrf = isinstance(error, BadCSRFToken | BadCSRFOrigin)
     status = 400 if is_csrf else 403
     if current_session(request):
+        if lost_its_user(request):
+            return _WRONG_ACCOUNT
         return (
             Denial("bad_csrf_token", status, _NOT_ALLOWED, _STALE_FORM) if is_csrf else _WRONG_ROLE
         )

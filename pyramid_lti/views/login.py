@@ -6,7 +6,6 @@ from pyramid.response import Response
 from ..lti13 import is_launch
 from ..lti13.login import LOGIN_FIELDS, authentication_fields, find_platform
 from ..lti13.login_state import PROOF_FIELD, Login, State, login_in_cookie
-from ..lti13.signing import published_keys
 from ..lti13.token import IdToken
 from ..model.params import Params
 from ..model.registration import Registration
@@ -14,6 +13,7 @@ from ..model.text import origin, with_query
 from ..web.form import read_fields, read_form
 from ..web.pages import render_page
 from ..web.urls import LAUNCH_ROUTE, LOGIN_ROUTE, may_be_framed, public_route_url, see_other
+from .keys import make_key_at_login
 
 _COOKIE_CHECK = "lti_cookie_check"
 #: Well below what any server or proxy takes. gunicorn's limit is 4,094.
@@ -31,8 +31,7 @@ def login_view(request: Request) -> Response:
             return _to_platform(request, platform, params, login)
         return _without_cookies(request, platform, params, fields)
 
-    # Make the first key now. Made for a service call, it would be asked for before its commit.
-    published_keys(request)
+    make_key_at_login(request)
     login = Login.begin()
     if may_be_framed(request):  # see first whether the cookie comes back; a hint may work only once
         checked = fields | {_COOKIE_CHECK: login.state.text}

@@ -6,7 +6,6 @@ from pyramid.response import Response
 from ..interfaces import IRegistrationStore
 from ..lti11.cartridge import cartridge
 from ..lti13.registering import register
-from ..lti13.signing import key_set
 from ..model.errors import LaunchError, ServiceError, refusal
 from ..policies.placements import canvas_placements
 from ..stores.sql import passes
@@ -22,10 +21,6 @@ def cartridge_view(request: Request) -> Response:
     registry, launch_url = request.registry, public_route_url(request, LAUNCH_ROUTE)
     xml = cartridge(get_settings(registry), launch_url, canvas_placements(registry))
     return Response(xml, content_type="application/xml")
-
-
-def jwks_view(request: Request) -> Response:
-    return Response(json=key_set(request), cache_control="no-cache")
 
 
 def register_view(request: Request) -> Response:

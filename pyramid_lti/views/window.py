@@ -18,6 +18,7 @@ from ..web.urls import (
     base_url,
     comes_from_other_site,
     comes_from_own_page,
+    is_framed,
     is_window,
     public_route_url,
     see_other,
@@ -71,6 +72,9 @@ def issue_tab_ticket(request: Request) -> Response:
 
 def open_tab(request: Request) -> Response:
     token, destination = _read(request, fields := read_fields(request))
+    if is_framed(request):  # the browser opened no tab after all
+        query = {**fields, carrier.HANDLE: token.handle}
+        return see_other(public_route_url(request, CONTINUE_ROUTE, _query=query))
     # A link that was copied, or put on another site, leads to its page and signs nobody in.
     ticket = tickets.examine(request, token) if comes_from_own_page(request) else None
     if ticket and _is_other_user(request, token):

@@ -34,6 +34,8 @@ class Marionette:
         if command == Command.NEW_SESSION:
             params = params["capabilities"]["alwaysMatch"]
         members = {name: value for name, value in (params or {}).items() if name != "sessionId"}
+        if command == Command.W3C_EXECUTE_SCRIPT:
+            members["sandbox"] = None  # among the page's own variables, as in the other engines
         message = json.dumps([0, next(self._ids), f"WebDriver:{_NAMES[command]}", members])
         self._stream.write(f"{len(message)}:{message}".encode())
         self._stream.flush()

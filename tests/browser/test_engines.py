@@ -15,6 +15,12 @@ from .engines import ENGINES, browser
 from .visitor import Visitor
 
 WEEK_1 = "[name=activity][value=week-1]"
+LINKS = {
+    "at once": {"target": "_blank"},
+    "after hovering": {"target": "_blank"},
+    "noreferrer": {"target": "_blank", "rel": "noreferrer"},
+    "middle click": {},
+}
 PICKED = ".activity:last-child button"
 
 
@@ -98,7 +104,7 @@ def test_default_carrier_continues_in_a_window(visitor, carrier, engine, version
 
 
 def add_link(visitor, attributes):
-    visitor.find("form button")
+    visitor.find("fieldset")
     visitor.run(
         """const link = Object.assign(document.createElement("a"), {id: "link", text: "Link"});
         link.href = `/${location.search}${arguments[0].query ?? ""}`;
@@ -117,13 +123,11 @@ def middle_click(driver, link):
     actions.perform()
 
 
-@pytest.mark.parametrize("how", ["target", "after hovering", "middle click"])
+@pytest.mark.parametrize("how", LINKS)
 def test_link_opens_in_a_new_tab_of_a_fresh_profile(visitor, how):
     visitor.open("instructor", "1.1", WEEK_1)
-    link = add_link(
-        visitor, {} if how == "middle click" else {"target": "_blank", "rel": "noreferrer"}
-    )
-    if how == "after hovering":
+    link = add_link(visitor, LINKS[how])
+    if how != "at once":
         ActionChains(visitor.driver).move_to_element(link).pause(1).perform()
     clicks = (lambda: middle_click(visitor.driver, link)) if how == "middle click" else link.click
     visitor.follow_to_new_tab(clicks).see("Which quiz")
@@ -131,7 +135,9 @@ def test_link_opens_in_a_new_tab_of_a_fresh_profile(visitor, how):
     assert "lti_session" not in visitor.run("return location.href")
     set_up(visitor)
     visitor.tool_tab = None
-    assert "/lti/" not in visitor.at_tool().until(lambda: visitor.run("return link.href"))
+    assert "/lti/" not in visitor.at_tool().until(
+        lambda: visitor.run("return document.querySelector('#link').href")
+    )
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ class Visitor:
         try:
             return WebDriverWait(self.driver, 30, 0.1, [WebDriverException]).until(attempt)
         except WebDriverException as error:
-            error.add_note(f"The page says: {attempt(self.driver) or self.text()}")
+            error.add_note(f"The page says: {self.text()}")
             raise
 
     def run(self, script, *arguments):

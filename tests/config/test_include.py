@@ -1,4 +1,5 @@
 from itertools import permutations
+from types import SimpleNamespace
 
 import pytest
 from pyramid.config import Configurator
@@ -16,8 +17,11 @@ from pyramid_lti.stores import memory, redis, sql
 from pyramid_lti.stores.sql.database import get_database
 from pyramid_lti.testing import login
 
+from ..security.test_policy import Staff
 from ..support import starter
 from ..support.app import Browser, add_page, build_app, me, refused
+from ..support.outcomes import PRIVATE
+from ..support.platform import Platform
 from ..support.signer import KEY, SECRET, signed
 
 
@@ -198,3 +202,48 @@ def test_settings_added_after_a_commit_count_or_stop_start_up(make_site):
 def test_own_list_of_tweens_must_have_the_plugins(make_site):
     with pytest.raises(ConfigurationError, match="refusal_tween"):
         make_site({"pyramid.tweens": "pyramid_tm.tm_tween_factory"})
+
+
+@pytest.mark.parametrize(
+    ("rule", "directive", "policy"),
+    [
+        (
+            ("add_lti_constraint", "user_id"),
+            "set_lti_constraints",
+            SimpleNamespace(check=lambda request, launch: None),
+        ),
+        (
+            ("add_lti_redirect", "me"),
+            "set_lti_redirect_resolver",
+            SimpleNamespace(resolve=lambda request, launch, provisioned: "/"),
+        ),
+        (("add_lti_permission", "view", "Learner"), "set_security_policy", Staff()),
+    ],
+)
+def test_rules_that_a_policy_sets_aside_earn_a_warning(make_site, caplog, rule, directive, policy):
+    def add_rule(config):
+        getattr(config, rule[0])(*rule[1:])
+
+    make_site(configure=add_rule)
+    assert "not applied" not in caplog.text
+    make_site(configure=lambda config: (add_rule(config), getattr(config, directive)(policy)))
+    assert f"{directive} replaced the policy that follows the {rule[0]} rules" in caplog.text
+
+
+def test_only_an_authentic_launch_makes_a_database_for_the_tools_key(tmp_path, stub):
+    def configure(config):
+        config.set_lti_consumer_store(memory.MemoryConsumerStore([Consumer(KEY, SECRET)]))
+        config.set_lti_nonce_checker(memory.MemoryNonceChecker())
+        config.set_lti_provisioner(memory.MemoryProvisioner())
+        config.set_lti_session_store(memory.MemorySessionStore())
+        config.set_lti_registration_store(memory.MemoryRegistrationStore())
+        config.include("pyramid_lti.admin")
+
+    platform = Platform(site := Browser(build_app(PRIVATE, configure)), stub)
+    assert site.get("/lti/jwks").json == {"keys": []}
+    platform.login()
+    for path in ("register?invitation=x", "admin", "admin/login?token=x", "continue", "config.xml"):
+        assert site.get(f"/lti/{path}", status="*").status_int < 500
+    assert list(tmp_path.iterdir()) == []
+    platform.launched()
+    assert len(site.get("/lti/jwks").json["keys"]) == 1

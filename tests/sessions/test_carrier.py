@@ -111,3 +111,11 @@ def test_form_from_one_tab_cannot_act_on_another(site):
     site.post("/form", form, status=400)
     site.post("/form", {"csrf_token": "é"}, status=400)
     site.another().post("/form", status=400)
+
+
+def test_bearer_token_needs_no_csrf_token_and_a_token_in_the_url_does(make_site):
+    site = make_site({"lti.session.carrier": "url"})
+    url = site.launch()
+    assert site.post("/form", **bearing(site.me(url)["token"])).json == "link-1"
+    site.post(url.replace("/?", "/form?"), status=400)
+    site.post(url.replace("/?", "/form?"), **bearing("of-the-application"), status=400)

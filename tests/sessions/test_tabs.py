@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 import pytest
 
 from ..support.app import accepted, query_of
-from ..support.sessions import WINDOW, bearing, launch_in_frame
+from ..support.sessions import FRAMED, WINDOW, bearing, launch_in_frame
 
 OWN = {"Sec-Fetch-Site": "same-origin"}
 
@@ -78,3 +78,10 @@ def test_script_is_served_to_anyone_and_may_be_cached(make_site):
     script = site.get("/lti/frame.js")
     assert (script.content_type, script.cache_control.max_age) == ("text/javascript", 3600)
     assert "lti.frameResize" in script.text
+
+
+def test_link_that_stays_in_a_frame_without_cookies_keeps_its_session(make_site):
+    site = make_site({"lti.session.carrier": "auto"})
+    ticket, frame = link(site, launch_in_frame(site)), site.another()
+    landing = accepted(frame.get(ticket, headers=FRAMED).follow(headers=FRAMED))
+    assert (bool(frame.me(landing.removesuffix("#top"))), frame.cookies) == (True, {})

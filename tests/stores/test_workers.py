@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,7 +11,13 @@ import pytest
 from pyramid_retry import RetryableException
 from sqlalchemy import select
 
-from pyramid_lti import LaunchAccepted, LaunchRejected, SQLProvisioner
+from pyramid_lti import (
+    AccountProvisioner,
+    LaunchAccepted,
+    LaunchRejected,
+    Provisioned,
+    SQLProvisioner,
+)
 from pyramid_lti.stores.sql import ResourceLinkRecord, get_dbsession, tables
 
 from ..support import starter
@@ -95,6 +102,46 @@ def test_one_new_user_in_many_iframes(make_site, database, configure):
     launches = [signed(resource_link_id=str(n % 5), context_title=str(n % 2)) for n in range(40)]
     assert at_once(database, launches, configure) == {"first": 5, "in": 35}
     assert [site.count(table) for table in ("users", "contexts", "links")] == [1, 1, 5]
+
+
+class SelectsThenInserts:
+    def provision(self, request, launch):
+        member = request.dbsession.scalar(select(starter.Member).filter_by(lms_id=launch.user.id))
+        if member is None:
+            time.sleep(0.05)  # so that the others would look meanwhile
+            request.dbsession.add(member := starter.Member(school_key="k", lms_id=launch.user.id))
+            request.dbsession.flush()
+        return Provisioned(member.id)
+
+
+class MakesMembers(AccountProvisioner):
+    def create_account(self, request, launch):
+        time.sleep(0.05)
+        request.dbsession.add(member := starter.Member(school_key="k", lms_id=launch.user.id))
+        request.dbsession.flush()
+        return member.id
+
+
+@pytest.mark.parametrize(
+    ("provisioner", "seen_before"),
+    [(SelectsThenInserts, False), (MakesMembers, False), (MakesMembers, True)],
+)
+def test_first_launches_at_once_make_one_account(make_site, backend, provisioner, seen_before):
+    def configure(config):
+        config.include(starter.models)
+        config.add_settings({"retry.attempts": 1})
+        config.set_lti_provisioner(provisioner)
+
+    if seen_before:  # under another provisioner
+        earlier = make_site(backend)
+        for user in "abc":
+            earlier.another().launch(user_id=user)
+    site = make_site(backend, configure)
+    with ThreadPoolExecutor(6) as threads:
+        userids = threads.map(
+            lambda user: site.another().launched(user_id=user)["userid"], "aaaabbbbcccc"
+        )
+    assert sorted(Counter(userids).values()) == [4, 4, 4]
 
 
 def test_of_two_guids_at_once_one_is_pinned(make_site, database):

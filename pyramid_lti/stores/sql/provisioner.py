@@ -1,44 +1,15 @@
-from dataclasses import replace
-from typing import Any
-
 from pyramid.request import Request
-from sqlalchemy import Table, bindparam, select
 from zope.interface import implementer
 
 from ...interfaces import IProvisioner
-from ...model.clock import now
-from ...model.grades import slot_of
 from ...model.ids import guest_userid
-from ...model.launch import Launch, Provisioned, User, says_first_launch
+from ...model.launch import Launch, Provisioned, User
 from ...model.launch_builder import join_name, split_name
-from .database import SQLStore, get_database
-from .models import ContextRecord, ResourceLinkRecord, UserRecord
-from .statements import insert_new, read, write
-from .tables import contexts, grade_targets, links, users
-from .types import Digest, storable
-from .work import current_work
-
-Details = dict[str, str | None]
+from .database import SQLStore
+from .launch_rows import Details, rows_of
+from .tables import contexts, links, users
 
 _NAME_PARTS = ("given", "family", "full")
-_COMPARED = {
-    users: ("id", "given_name", "family_name", "full_name", "email", "sourcedid"),
-    contexts: ("id", "title", "label"),
-    links: ("id", "context_id", "title", "description"),
-    grade_targets: ("target",),
-}
-
-
-def _select_all_at_once() -> Any:
-    wanted = select(*(bindparam(t.name, type_=Digest).label(t.name) for t in _COMPARED)).subquery()
-    source: Any = wanted
-    for table in _COMPARED:
-        source = source.outerjoin(table, table.c.id == wanted.c[table.name])
-    columns = [table.c[name] for table, names in _COMPARED.items() for name in names]
-    return select(*columns).select_from(source)
-
-
-_STORED = _select_all_at_once()
 
 
 @implementer(IProvisioner)
@@ -50,54 +21,25 @@ class SQLProvisioner(SQLStore):
     """
 
     def provision(self, request: Request, launch: Launch) -> Provisioned:
-        key, user, context, link = (
-            launch.consumer.key, launch.user, launch.context, launch.resource_link
-        )  # fmt: skip
-        user_id = UserRecord.id_for(key, user.id) if user else None
-        context_id = ContextRecord.id_for(key, context.id) if context else None
-        link_id = ResourceLinkRecord.id_for(key, link.id) if link else None
-        stored = _read_stored(request, launch, [user_id, context_id, link_id])
-
-        def save(table: Table, id: str | None, lms_id: str, details: Details) -> bool:
-            identity = {"id": id, "consumer_key": key, "lms_id": lms_id}
-            return _save(request, table, identity, details, stored[table])
-
+        """The userid is the `UserRecord`'s id. Each guest gets one that no other launch has."""
+        rows = rows_of(request, launch)
         # Always in this order, so that two launches cannot wait for each other.
         new_user = first_launch = False
-        if user:
-            new_user = save(users, user_id, user.id, _user_details(launch, user, stored[users]))
-        if context:
-            save(contexts, context_id, context.id, {"title": context.title, "label": context.label})
-        if link:
+        if user := launch.user:
+            details = _user_details(launch, user, rows.stored[users])
+            new_user = rows.save(request, users, user.id, details)
+        if context := launch.context:
+            rows.save(
+                request, contexts, context.id, {"title": context.title, "label": context.label}
+            )
+        if link := launch.resource_link:
             details = {
-                "context_id": context_id,
+                "context_id": rows.ids[contexts],
                 "title": link.title,
                 "description": link.description,
             }
-            first_launch = save(links, link_id, link.id, details)
-        return Provisioned(user_id or guest_userid(), new_user, first_launch)
-
-
-def _read_stored(request: Request, launch: Launch, ids: list[str | None]) -> dict[Table, Details]:
-    slot = slot_of(launch.grade_target) if launch.grade_target else None
-    wanted = {table.name: id for table, id in zip(_COMPARED, [*ids, slot], strict=True)}
-    values = iter(read(request, _STORED, wanted).one())
-    stored = {table: {name: next(values) for name in names} for table, names in _COMPARED.items()}
-    if slot:
-        current_work(request).known_targets[slot] = stored[grade_targets]["target"]
-    return stored
-
-
-def _save(
-    request: Request, table: Table, identity: Details, details: Details, stored: Details
-) -> bool:
-    """True if this launch created the record. A detail that was not sent stays as it is."""
-    if stored["id"] is None:
-        return insert_new(request, table, identity | details | {"created": now(), "updated": now()})
-    if changes := {n: v for n, v in details.items() if v and storable(v) != stored[n]}:
-        this = table.c.id == identity["id"]
-        write(request, table.update().where(this).values(**changes, updated=now()))
-    return False
+            first_launch = rows.save(request, links, link.id, details)
+        return Provisioned(rows.ids[users] or guest_userid(), new_user, first_launch)
 
 
 def _user_details(launch: Launch, user: User, stored: Details) -> Details:
@@ -110,13 +52,3 @@ def _user_details(launch: Launch, user: User, stored: Details) -> Details:
         full = join_name(given or had_given, family or had_family)
     names = {"given_name": given, "family_name": family, "full_name": full}
     return names | {"email": user.email, "sourcedid": user.sourcedid}
-
-
-def with_first_launch(request: Request, launch: Launch, provisioned: Provisioned) -> Provisioned:
-    """Keep track of links for a provisioner of the application's that does not."""
-    link, key = launch.resource_link, launch.consumer.key
-    if says_first_launch(provisioned) or not (link and get_database(request.registry).required):
-        return provisioned
-    row = {"id": ResourceLinkRecord.id_for(key, link.id), "consumer_key": key, "lms_id": link.id}
-    is_new = insert_new(request, links, row | {"created": now(), "updated": now()})
-    return replace(provisioned, first_launch=is_new)

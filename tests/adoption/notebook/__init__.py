@@ -1,0 +1,1 @@
+"""An application with its own users and login, which knows nothing of LTI."""

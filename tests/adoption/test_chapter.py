@@ -1,0 +1,159 @@
+import re
+
+import pytest
+from alembic import command
+from alembic.config import Config
+from mypy import api as mypy
+
+from pyramid_lti.operations.consumers import erase_user
+
+from ..support.app import refused
+from ..support.operator import ROOT
+from ..support.sessions import FRAMED, bearing, copy_of
+from ..support.signer import KEY, signed
+
+ADA = {"lis_person_name_full": "Ada Sample"}
+
+
+def fill(page, **values):
+    for name, value in values.items():
+        page.form[name] = value
+    return page.form.submit(status="*")
+
+
+def name_on(page):
+    return page.html.h1.text
+
+
+def add_user(site, **fields):
+    with site.transaction() as request:
+        request.dbsession.add(site.models.User(**fields))
+
+
+def open_page(site, carrier, **fields):
+    """Under `auto`, in a frame that keeps no cookie."""
+    if carrier != "auto":
+        return site.get(site.launch(**fields))
+    check = site.another().send(signed(**fields), headers=FRAMED).location
+    return site.get(check, headers=FRAMED).follow()
+
+
+@pytest.mark.parametrize("carrier", ["cookie", "auto", "url"])
+def test_form_is_saved_although_a_second_tab_has_launched(make_notebook, carrier):
+    site = make_notebook({"lti.session.carrier": carrier})
+    editor = fill(open_page(site, carrier, **ADA), text="Draft").follow()
+    assert name_on(open_page(site, carrier, resource_link_id="second")) == "Ada Sample"
+    assert "<p>Final</p>" in fill(editor, text="Final")
+    assert "csrf_token" not in site.cookies
+
+
+def test_own_principals_and_lti_roles_work_side_by_side(make_notebook):
+    site = make_notebook()
+    fill(site.get(site.launch()), text="Mine").follow(status=200)
+    site.launch(user_id="classmate")
+    site.get("/notes/1", status=403)
+    site.launch(user_id="teacher", roles="Instructor")
+    site.get("/notes/1", status=200)
+    with site.transaction() as request:
+        request.dbsession.get(site.models.User, 3).group = "banned"
+    site.get("/notes/1", status=403)
+
+
+def test_own_login_and_csrf_storage_work_as_before(make_notebook):
+    site = make_notebook()
+    add_user(site, name="staff", password="right")
+    home = fill(site.get("/login"), login="staff", password="right").follow()
+    assert (name_on(home), home.form.action) == ("staff", "http://localhost/write")
+    assert home.form["csrf_token"].value == site.cookies["csrf_token"]
+    fill(home, text="Mine").follow(status=200)
+
+
+def test_another_login_in_the_browser_lends_a_launch_nothing(make_notebook):
+    site = make_notebook({"lti.session.carrier": "url"})
+    add_user(site, name="staff", password="right")
+    fill(fill(site.get("/login"), login="staff", password="right").follow(), text="Private")
+    lure = site.another().launch()
+    site.get(lure.replace("/?", "/notes/1?"), status=403)
+
+
+def test_deleted_account_has_no_identity_and_no_permission(make_notebook):
+    site = make_notebook()
+    fill(site.get(site.launch(roles="Instructor")), text="Mine")
+    with site.transaction() as request:
+        request.dbsession.delete(request.dbsession.get(site.models.User, 1))
+    assert name_on(site.get("/")) == "nobody"
+    assert name_on(site.get("/notes/1", status=403)) == "Not allowed"
+
+
+def test_guest_is_refused(make_notebook):
+    assert refused(make_notebook().send(signed(user_id=None))) == "anonymous_launch"
+
+
+@pytest.mark.parametrize("carrier", ["cookie", "auto", "url"])
+def test_user_proves_an_account_and_comes_back_to_the_same_launch(make_notebook, backend, carrier):
+    site = make_notebook(backend | {"lti.session.carrier": carrier}, "linking")
+    add_user(site, name="veteran", password="right")
+    phone = site.another()
+    elsewhere = open_page(phone, carrier, **ADA).request.url
+    url = open_page(site, carrier, resource_link_id="here").request.url
+    before = copy_of(site)
+
+    failed = fill(site.get(url.replace("/?", "/link?")), login="veteran", password="wrong")
+    assert ("Wrong password" in failed, name_on(site.get(url))) == (True, "Ada Sample")
+    back = fill(failed, login="veteran", password="right")
+    assert (back.location, name_on(back.follow())) == (url, "veteran")
+    assert name_on(phone.get(elsewhere)) == "nobody"
+    assert carrier != "cookie" or name_on(before.get(url)) == "nobody"
+    assert name_on(open_page(phone, carrier)) == "veteran"
+
+    with site.transaction() as request:
+        erase_user(request, KEY, "user-1")
+    assert name_on(open_page(site, carrier)) == "Learner"
+
+
+def test_autogenerate_leaves_the_plugins_tables_alone(make_notebook, project):
+    site, config = make_notebook(), Config()
+    (project / "migrations" / "versions").mkdir(exist_ok=True)
+    config.set_main_option("script_location", str(project / "migrations"))
+    config.set_main_option("sqlalchemy.url", site.registry.settings["sqlalchemy.url"])
+    command.check(config)
+    with site.transaction() as request:
+        site.models.Note.__table__.drop(request.dbsession.get_bind())
+    with pytest.raises(command.util.AutogenerateDiffsDetected, match=r"add_table.*'note'"):
+        command.check(config)
+
+
+def test_resource_of_one_course(make_notebook):
+    site = make_notebook({}, "shelves")
+    url = site.launch(context_id="biology")
+    assert site.get("/biology").json["url"] == url.replace("/?", "/biology/?")
+    site.get("/chemistry", status=403)
+
+
+def test_json_api_takes_a_bearer_token_alone(make_notebook):
+    site = make_notebook({}, "api")
+    site.launch()
+    with site.transaction() as request:
+        request.environ["HTTP_COOKIE"] = f"lti_session_http={site.cookies['lti_session_http']}"
+        token = request.lti_token
+    script, url = site.another(), "https://localhost/api/progress"
+    assert script.post_json(url, {}, **bearing(token)).json["version"] == "LTI-1p0"
+    denied = script.post_json(url, {}, headers={"Accept": "application/json"}, status=403)
+    assert denied.json["code"] == "no_session"
+    site.post_json("/api/progress", {}, status=400)
+
+
+def test_request_lti_type_checks_in_an_adopters_code(project, tmp_path, monkeypatch):
+    (tmp_path / "views.py").write_text(
+        (project / "notebook" / "api.py").read_text()
+        + "\ndef careless(request: LTIRequest) -> int:\n    return request.lti.version\n"
+    )
+    (tmp_path / "mypy.ini").write_text(
+        "[mypy]\nignore_missing_imports = True\nfollow_imports = skip\n"
+        "[mypy-pyramid_lti,pyramid_lti.request_type,pyramid_lti.model.*]\nfollow_imports = silent\n"
+    )
+    monkeypatch.setenv("MYPYPATH", str(ROOT))
+    report, _, _ = mypy.run(["views.py"])
+    assert re.findall(r"\[([\w-]+)\]$", report, re.MULTILINE) == ["union-attr", "return-value"], (
+        report
+    )
