@@ -10,7 +10,7 @@ from pyramid.response import Response
 from ..model.message import Message, _, sentences
 from ..security.policy import lost_its_user
 from ..sessions import carrier
-from ..sessions.current import current_session, why_no_session
+from ..sessions.current import address_reader, current_session, judge_presented, why_no_session
 from ..sessions.facts import Reason
 from ..web.pages import json_error, render_page, wants_json
 from .typed_text import is_own_form, read_typed
@@ -95,7 +95,10 @@ def _explain(error: Exception, request: Request) -> Denial:
         and request.authenticated_userid is not None
     ):
         return _WRONG_ACCOUNT
-    why = sentences(_WHY_ENDED[why_no_session(request)], _REOPEN)
+    reason, found = why_no_session(request), carrier.presented(request)
+    if reason == "other_user" and found:  # the way back is that of whoever is signed in now
+        address_reader(request, judge_presented(request, found.token.handle))
+    why = sentences(_WHY_ENDED[reason], _REOPEN)
     return Denial("no_session", status, _("Open this from your course"), why)
 
 

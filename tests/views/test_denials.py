@@ -134,6 +134,12 @@ def test_page_names_the_tool_and_leads_back_to_the_course(site):
     assert "Essays & <Co>" in site.get("/lti/launch", status=405).html.title.text
 
 
+def test_way_back_after_student_view_is_not_the_earlier_users(site):
+    url = site.launch(launch_presentation_return_url=RETURN_URL + "?sesskey=teachers")
+    site.launch(user_id="test-student", launch_presentation_return_url=RETURN_URL)
+    assert submit(site, url).html.a["href"] == RETURN_URL
+
+
 def test_ended_cookie_learns_nothing_of_a_later_launch(site):
     site.launch()
     copy_of(site).get("/logout")
