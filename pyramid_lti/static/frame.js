@@ -68,8 +68,7 @@
   function ownLink(event) {
     const link = event.target.closest?.("a[href], area[href]");
     const own = typeof link?.href === "string" && `${link.href.split(/[?#]/)[0]}/`.startsWith(`${base}/`);
-    // The browser fetches a download from the frame itself, with its cookie.
-    return own && !link.hasAttribute("download") && !link.href.startsWith(`${base}/lti/tab`) ? link : null;
+    return own && !link.href.startsWith(`${base}/lti/tab`) ? link : null;
   }
 
   function sessionQuery(link) {
@@ -101,6 +100,8 @@
   function leavesFrame(event, link) {
     if (event.type === "contextmenu") return true;
     if (event.button > 0) return event.button === 1;
+    // Chromium sends no frame's cookie with a download. A token in the URL gets there as it is.
+    if (link.hasAttribute("download")) return !link.search.includes(`${SESSION[1]}=`);
     const target = link.target || document.querySelector("base[target]")?.target || "_self";
     const inPage = target === "_self" || [...document.querySelectorAll("iframe")].some((each) => each.name === target);
     return !inPage || event.ctrlKey || event.metaKey || event.shiftKey;
@@ -142,6 +143,13 @@
     }
     // The ticket may still be on its way, but only during the click may a window be opened.
     event.preventDefault();
+    if (link.hasAttribute("download") && event.button === 0) {
+      const { download } = link;
+      asked.answer.then(() => {
+        Object.assign(document.createElement("a"), { download, href: byTicket(href, asked.ticket) }).click();
+      });
+      return;
+    }
     const target = (event.button === 0 && link.target) || "_blank";
     const replacesPage = ["_top", "_parent"].includes(target);
     const tab = replacesPage ? null : open("", target);

@@ -1,5 +1,7 @@
 """The demo over https, in each browser engine."""
 
+from itertools import product
+
 import pytest
 import trustme
 from selenium.webdriver import ActionChains
@@ -123,8 +125,12 @@ def middle_click(driver, link):
     actions.perform()
 
 
-@pytest.mark.parametrize("how", LINKS)
-def test_link_opens_in_a_new_tab_of_a_fresh_profile(visitor, how):
+# WebKit's driver lets go of the middle button as if it were the left one.
+@pytest.mark.parametrize(
+    ("engine", "how"),
+    [pair for pair in product(ENGINES, LINKS) if pair != ("webkit", "middle click")],
+)
+def test_link_opens_in_a_new_tab_of_a_fresh_profile(visitor, engine, how):
     visitor.open("instructor", "1.1", WEEK_1)
     link = add_link(visitor, LINKS[how])
     if how != "at once":
@@ -141,19 +147,24 @@ def test_link_opens_in_a_new_tab_of_a_fresh_profile(visitor, how):
 
 
 @pytest.mark.parametrize(
-    "attributes", [{"target": "_blank"}, {"target": "_blank", "download": "q"}]
+    "attributes", [{"target": "_blank"}, {"target": "_blank", "download": "q"}, {"download": ""}]
 )
 def test_download_in_a_new_tab_has_the_session(visitor, downloads, attributes):
     set_up(visitor.open("instructor", "1.1", WEEK_1))
     visitor.open("learner", "1.1", WEEK_1)
-    add_link(visitor, attributes | {"query": "&download"}).click()
+    link = add_link(visitor, attributes | {"query": "&download"})
+    if "target" in attributes:  # long enough for the ticket to be there beforehand
+        ActionChains(visitor.driver).move_to_element(link).pause(1).perform()
+    link.click()
     visitor.until(lambda: downloads)
     assert set(downloads) == {200}
 
 
 def test_frame_fits_the_page_and_the_lms_hears_of_unsaved_changes(visitor):
     def in_course(script):
-        return visitor.at_course().until(lambda: visitor.run(f"return {script}"))
+        return visitor.at_course().until(
+            lambda: visitor.run("return window.eval(arguments[0])", script)
+        )
 
     def in_tool(script):
         visitor.at_tool().until(lambda: visitor.run(f"{script}; return true"))

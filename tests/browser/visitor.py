@@ -32,7 +32,7 @@ class Visitor:
         return self.driver.execute_script(script, *arguments)
 
     def text(self):
-        return " ".join(self.run("return document.body?.innerText ?? ''").split())
+        return " ".join((self.run("return document.body?.innerText") or "").split())
 
     def see(self, words):
         self.until(lambda: words in self.text())

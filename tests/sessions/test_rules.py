@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass, field
 from urllib.parse import urlencode
 
-from hypothesis import HealthCheck, seed, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -235,6 +235,7 @@ def test_credentials_open_what_the_rules_say(site, time_machine):
             stateful_step_count=30,
             deadline=None,
             database=None,
+            phases=[Phase.generate],  # shrinking a story takes minutes
             suppress_health_check=list(HealthCheck),
         ),
     )
