@@ -173,11 +173,15 @@ class Sessions(RuleBasedStateMachine):
     @rule(which=ANY, number=ANY)
     def send_again(self, which, number):
         cookie = pick([each for each in self.credentials if each.kind == "cookie"], which)
-        launch, browser = pick(self.launches, number), self.site.another()
+        self.post_again(cookie, pick(self.launches, number))
+
+    def post_again(self, cookie, launch):
+        browser = self.site.another()
         response = browser.send(launch.form, headers=self.headers("laptop", cookie))
         assert (response.status_int == 303) == cookie.opens(launch)
         if text := browser.cookies.get("lti_session_http"):
-            self.keep("cookie", text, launch)
+            return self.keep("cookie", text, launch)
+        return None
 
     @rule(device=DEVICES)
     def log_out(self, device):
@@ -212,27 +216,42 @@ class Sessions(RuleBasedStateMachine):
                 consumers.erase_user(request, self.key, "ada")
         for launch in self.launches:
             launch.withdrawn |= way != "erase" or launch.visit.user == "ada"
+        self.launch_together("phone", self.launches[-1].visit.user, "x", "Learner", 1, 0)
+
+    @rule(device=DEVICES, user=USERS, course=COURSES)
+    def double_click(self, device, user, course):
+        """The first response is lost, so the message comes again with the cookie from before."""
+        self.launch_together(device, user, course, "Learner", 1, 0)
+        before = self.jars[device]
+        self.launch_together(device, user, course, "Learner", 1, 0)
+        self.wait(3)
+        self.jars[device] = self.post_again(before, self.launches[-1])
+
+    @rule(number=ANY)
+    def wait_until_just_after_an_end(self, number):
+        self.wait(max(0, pick(self.launches, number).began + MAX_AGE - time.time()))
+        self.launch_together("phone", pick(self.launches, number).visit.user, "y", "Learner", 1, 0)
 
     @invariant()
-    def browsers_own_tab_agrees(self):
-        for cookie in self.jars.values():
-            self.check(cookie, cookie.origin)
-
-    def teardown(self):
-        lasting = [each for each in getattr(self, "credentials", []) if each.kind != "ticket"]
-        for credential in lasting[-12:]:
-            for launch in {credential.only or credential.origin, self.launches[-1]}:
+    def recent_credentials_agree(self):
+        """Each with its own launch, and with the newest of its user's."""
+        lasting = [each for each in self.credentials if each.kind != "ticket"]
+        for credential in dict.fromkeys([*self.jars.values(), *lasting[-5:]]):
+            own = credential.only or credential.origin
+            theirs = [each for each in self.launches if each.visit.user == own.visit.user]
+            for launch in dict.fromkeys([own, theirs[-1]]):
                 self.check(credential, launch)
 
 
-def test_credentials_open_what_the_rules_say(site, time_machine):
+def test_credentials_open_what_the_rules_say(site, time_machine, request):
+    """Each store gets other stories."""
     time_machine.move_to(time.time(), tick=False)
     machine = type("Sessions", (Sessions,), {"site": site, "clock": time_machine})
     run_state_machine_as_test(
-        seed(int(os.environ.get("TEST_SEED", 1)))(machine),
+        seed(f"{os.environ.get('TEST_SEED', '')} {request.node.callspec.id}")(machine),
         settings=settings(
-            max_examples=int(os.environ.get("TEST_STORIES", 12)),
-            stateful_step_count=30,
+            max_examples=int(os.environ.get("TEST_STORIES", 10)),
+            stateful_step_count=20,
             deadline=None,
             database=None,
             phases=[Phase.generate],  # shrinking a story takes minutes
