@@ -5,7 +5,7 @@ import pytest
 
 pytest.register_assert_rewrite("tests.support")
 
-from pyramid_lti.services.courier import get_courier  # noqa: E402
+from pyramid_lti.delivery.courier import get_courier  # noqa: E402
 from pyramid_lti.stores.sql.database import get_database  # noqa: E402
 
 from .support.app import Browser, build_app  # noqa: E402

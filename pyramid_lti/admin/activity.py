@@ -3,9 +3,9 @@
 from pyramid.request import Request
 from pyramid.response import Response
 
+from ..delivery import outbox
+from ..delivery.courier import wake_after_commit
 from ..interfaces import ILaunchLog
-from ..services.courier import wake_after_commit
-from ..stores.sql import outbox
 from ..stores.sql.database import get_database
 from .pages import PAGE_SIZE, Paging, redirect, render
 

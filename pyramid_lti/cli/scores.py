@@ -10,13 +10,12 @@ from typing import Any
 from pyramid.registry import Registry
 from sqlalchemy.exc import SQLAlchemyError
 
+from ..delivery import courier, outbox
+from ..delivery.outbox import QueuedScore
+from ..delivery.run import Delivery
 from ..model.text import one_line
 from ..operations.errors import NotFound
-from ..services import courier
-from ..services.delivery import Delivery
-from ..stores.sql import outbox
 from ..stores.sql.database import describe_failure
-from ..stores.sql.outbox import QueuedScore
 from ..web.transactions import transaction_request
 from .common import add_command, add_group, positive, print_table
 

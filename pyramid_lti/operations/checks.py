@@ -13,6 +13,7 @@ from pyramid.request import Request
 from pyramid.settings import asbool
 from sqlalchemy.exc import SQLAlchemyError
 
+from ..delivery import outbox
 from ..interfaces import IEditableConsumerStore, IRegistrationStore, ISessionStore
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery
@@ -20,7 +21,7 @@ from ..model.errors import LaunchError
 from ..model.registration import Registration
 from ..security.policy import LTISecurityPolicy
 from ..stores import memory
-from ..stores.sql import maintenance, outbox, schema
+from ..stores.sql import maintenance, schema
 from ..stores.sql.database import describe_failure, get_database
 from ..web.state import get_settings
 from ..web.transactions import transaction_request

@@ -1,11 +1,11 @@
 """Grades, content selection and the roster: the same calls for LTI 1.1 and 1.3."""
 
+from ..delivery.courier import deliver
+from ..delivery.run import Delivery
 from ..model.content import FileItem, HtmlItem, ImageItem, LinkItem, UrlItem
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, LineItem, Score
 from .content import accepts_content, return_content, return_to_lms
-from .courier import deliver
-from .delivery import Delivery
 from .grades import delete_score, get_grade_target, queue_score, read_score, send_score
 from .line_items import (
     create_line_item,

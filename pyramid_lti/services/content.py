@@ -8,6 +8,7 @@ from pyramid.response import Response
 from requests.utils import requote_uri
 from webob.acceptparse import create_accept_header
 
+from ..delivery.backends import platform_of, signing_secret
 from ..lti11 import content as content11
 from ..lti13 import content as content13
 from ..model.content import ContentNotAccepted, FileItem, HtmlItem, Item, LinkItem, media_type_of
@@ -16,7 +17,6 @@ from ..model.launch_builder import split_list
 from ..model.text import with_query
 from ..web.pages import render_page
 from ..web.urls import LAUNCH_ROUTE, public_route_url, see_other
-from .backends import platform_of, signing_secret
 
 
 def return_content(

@@ -2,16 +2,15 @@ from dataclasses import replace
 
 from pyramid.request import Request
 
+from ..delivery import cells, outbox
+from ..delivery.backends import grade_service
+from ..delivery.courier import wake_after_commit
 from ..interfaces import IGradeTargetStore
 from ..model.clock import now
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Score, cell_of
-from ..stores.sql import outbox
 from ..stores.sql.database import get_database
 from ..web.transactions import even_if_aborted
-from . import cells
-from .backends import grade_service
-from .courier import wake_after_commit
 
 
 def get_grade_target(

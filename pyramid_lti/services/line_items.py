@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pyramid.request import Request
 
+from ..delivery.backends import platform_of
 from ..lti13.claims import section, string
 from ..lti13.grades import grade_target, media_type, offered_scopes, require_scope
 from ..lti13.line_items import line_item_from_json, line_item_to_json
@@ -14,7 +15,6 @@ from ..model.grades import GradeTarget, LineItem, check_max_score
 from ..model.launch import Launch
 from ..model.text import origin, web_url, with_query
 from ..web.client import Reply
-from .backends import platform_of
 from .roster import Member
 
 

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 from pyramid.request import Request
 
+from ..delivery.backends import platform_of
 from ..interfaces import IRegistrationStore
 from ..lti13.claims import Claims, member_params, section, string
 from ..lti13.migration import is_signed
@@ -13,7 +14,6 @@ from ..model.launch_builder import read_user, split_list
 from ..model.params import Params
 from ..model.roles import Role, read_roles
 from ..model.text import web_url
-from .backends import platform_of
 
 _MEDIA_TYPE = "application/vnd.ims.lti-nrps.v2.membershipcontainer+json"
 

@@ -8,8 +8,8 @@ from typing import Any
 import requests
 from pyramid.request import Request
 
+from ..delivery.courier import get_courier
 from ..interfaces import IRegistrationStore
-from ..services.courier import get_courier
 from ..web.state import get_settings
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, base_url
 from .lms import PracticeLMS, pages

@@ -6,8 +6,8 @@ import pytest
 from webob import Response
 
 from pyramid_lti import Role, services
+from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.services import LineItem, Score, ServiceError
-from pyramid_lti.services.courier import get_courier
 from pyramid_lti.testing import transaction_request
 
 from ..support.network import Stub, running

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import pytest
 
+from pyramid_lti.delivery import outbox
 from pyramid_lti.interfaces import IRegistrationStore
 from pyramid_lti.lti13.signing import get_signer
 from pyramid_lti.services import Score, get_grade_target
-from pyramid_lti.stores.sql import outbox, schema
+from pyramid_lti.stores.sql import schema
 
 from ..support.app import refused
 from ..support.platform import ISSUER

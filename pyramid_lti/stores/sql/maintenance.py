@@ -6,12 +6,12 @@ from typing import Any
 
 from pyramid.registry import Registry
 from pyramid.request import Request
-from sqlalchemy import Column, select
+from sqlalchemy import Column, ColumnElement, select
 
 from ...model.clock import now
 from ...web.transactions import transaction_request
 from ..sealing import ENCRYPTED, get_sealer
-from . import outbox, tables
+from . import tables
 from .housekeeping import BATCH, expired
 from .statements import delete_batch, read, write
 
@@ -49,7 +49,7 @@ def prune(registry: Registry, log_age: timedelta) -> dict[str, int]:
         "session facts": (tables.session_facts, expired(tables.session_facts)),
         "links and invitations": (tables.passes, expired(tables.passes)),
         "log entries": (tables.launch_log, tables.launch_log.c.time < now() - log_age),
-        "delivered scores": (tables.outbox, outbox.sent_long_ago()),
+        "delivered scores": (tables.outbox, sent_long_ago()),
     }
     removed = dict.fromkeys(old, 0)
     for name, (table, condition) in old.items():
@@ -59,6 +59,11 @@ def prune(registry: Registry, log_age: timedelta) -> dict[str, int]:
                 count = delete_batch(request, table, condition, BATCH)
             removed[name] += count
     return removed
+
+
+def sent_long_ago() -> ColumnElement[bool]:
+    """A sent row stays for a while, so that an older score that commits late is not sent."""
+    return (tables.outbox.c.state == "sent") & (tables.outbox.c.due < now() - timedelta(days=1))
 
 
 def _secrets(request: Request) -> Iterator[tuple[Column[Any], str, str]]:

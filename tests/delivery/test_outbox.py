@@ -6,9 +6,9 @@ from datetime import timedelta
 import pytest
 from webob import Response
 
+from pyramid_lti.delivery import outbox
+from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.services import Score, delete_score, deliver, queue_score, send_score
-from pyramid_lti.services.courier import get_courier
-from pyramid_lti.stores.sql import outbox
 
 from ..admin.test_consumers import press
 from ..support import starter

@@ -6,18 +6,19 @@ gradebook, whose scores must arrive in order. A *lane* is one consumer's service
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, Literal
 
 from pyramid.request import Request
 from sqlalchemy import ColumnElement, bindparam, func, select
 
-from ...model.clock import now
-from ...model.grades import GradeTarget, Score, cell_of, score_from_json, score_to_json
-from ...model.text import digest
-from .models import UserRecord
-from .statements import delete_batch, read, write
-from .tables import outbox
+from ..model.clock import now
+from ..model.grades import GradeTarget, Score, cell_of, score_from_json, score_to_json
+from ..model.text import digest
+from ..stores.sql.maintenance import sent_long_ago
+from ..stores.sql.models import UserRecord
+from ..stores.sql.statements import delete_batch, read, write
+from ..stores.sql.tables import outbox
 
 State = Literal["pending", "failed", "sent"]
 _BY_ID = outbox.c.id == bindparam("row_id")
@@ -111,11 +112,6 @@ def retry(request: Request, ids: Sequence[int] | None, key: str | None = None) -
     chosen = [id for id in failed if ids is None or id in ids]
     change(request, chosen, **_fresh())
     return chosen
-
-
-def sent_long_ago() -> ColumnElement[bool]:
-    """A sent row stays for a while, so that an older score that commits late is not sent."""
-    return (outbox.c.state == "sent") & (outbox.c.due < now() - timedelta(days=1))
 
 
 def forget_sent(request: Request) -> None:

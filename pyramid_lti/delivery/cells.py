@@ -7,9 +7,10 @@ from pyramid.request import Request
 
 from ..model.clock import now
 from ..model.text import digest
-from ..stores.sql import nonces, outbox
-from ..stores.sql.outbox import QueuedScore
+from ..stores.sql import nonces
 from ..web.state import get_settings
+from . import outbox
+from .outbox import QueuedScore
 
 
 def lease_time(registry: Registry) -> timedelta:

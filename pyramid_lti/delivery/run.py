@@ -14,12 +14,11 @@ from ..lti11.outcomes import Outcomes
 from ..lti13.grades import Grades
 from ..model.clock import now
 from ..model.errors import ServiceError
-from ..stores.sql import outbox
-from ..stores.sql.outbox import QueuedScore
 from ..web.client import TimedOut, Unreachable
 from ..web.transactions import in_transaction, transaction_request
-from . import cells
+from . import cells, outbox
 from .backends import grade_service
+from .outbox import QueuedScore
 
 log = logging.getLogger("pyramid_lti")
 

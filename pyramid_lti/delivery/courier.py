@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pyramid.registry import Registry
 from pyramid.request import Request
 
-from ..stores.sql import outbox
 from ..web.state import per_application
 from ..web.transactions import transaction_request
-from .delivery import Delivery, LaneRun
+from . import outbox
+from .run import Delivery, LaneRun
 
 log = logging.getLogger("pyramid_lti")
 Progress = Callable[[Delivery], object]

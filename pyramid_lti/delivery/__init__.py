@@ -1,0 +1,1 @@
+"""The queue of scores, and the workers that bring them to an LMS."""
