@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pyramid.request import Request
 
 from .model.errors import LaunchError
+from .model.grades import GradeTarget, Score
 from .model.launch import Launch, Provisioned
 
 __all__ = [
@@ -12,6 +13,8 @@ __all__ = [
     "LaunchAccepted",
     "LaunchRejected",
     "ResourceLinkProvisioned",
+    "ScoreDelivered",
+    "ScoreFailed",
     "UserErased",
     "UserProvisioned",
 ]
@@ -43,6 +46,29 @@ class LaunchRejected:
     request: Request
     error: LaunchError
     launch: Launch | None
+
+
+@dataclass(frozen=True)
+class ScoreDelivered:
+    """The LMS has taken a score, or with `score` None a deletion. `answer` is what it said.
+
+    For a queued score, `request` is a worker's: it has a transaction of its own and no launch.
+    """
+
+    request: Request
+    target: GradeTarget
+    score: Score | None
+    answer: str
+
+
+@dataclass(frozen=True)
+class ScoreFailed:
+    """A queued score has failed for good, for `reason`. `request` is as in `ScoreDelivered`."""
+
+    request: Request
+    target: GradeTarget
+    score: Score | None
+    reason: str
 
 
 @dataclass(frozen=True)

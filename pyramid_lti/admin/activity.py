@@ -1,15 +1,16 @@
-"""Refused launches and undelivered scores."""
+"""Refused launches and what became of scores."""
 
 from pyramid.request import Request
 from pyramid.response import Response
 
-from ..delivery import outbox
-from ..delivery.courier import wake_after_commit
+from ..delivery import history, outbox, pauses
+from ..delivery.queueing import wake_after_commit
 from ..interfaces import ILaunchLog
 from ..stores.sql.database import get_database
 from .pages import PAGE_SIZE, Paging, redirect, render
 
 _LOG_ROWS = 200
+_LISTINGS: tuple[history.Listing, ...] = ("failed", "pending", "sent")
 
 
 def log_page(request: Request) -> Response:
@@ -20,19 +21,48 @@ def log_page(request: Request) -> Response:
 
 
 def scores_page(request: Request) -> Response:
+    filters = {"key": request.GET.get("key", ""), "user": request.GET.get("user", "").strip()}
+    only = history.Filter(filters["key"] or None, filters["user"] or None)
     if request.method == "POST":
-        chosen = request.POST.get("id", "")
-        ids = [int(chosen)] if chosen.isdecimal() and len(chosen) < 19 else []
-        outbox.retry(request, None if chosen == "all" else ids)
-        for lane in outbox.lanes(request, due_only=True):
-            wake_after_commit(request, lane)
-        return redirect(request, "scores", done="retried")
-    state: outbox.State = "pending" if request.GET.get("state") == "pending" else "failed"
-    paging, scores, totals = Paging.of(request), [], {"failed": 0, "pending": 0}
-    if get_database(request.registry).in_use:
-        scores = outbox.in_state(request, state, None, paging.offset, PAGE_SIZE)
-        totals = {
-            "failed": outbox.count(request, "failed"),
-            "pending": outbox.count(request, "pending"),
-        }
-    return render(request, "scores", scores=scores, state=state, totals=totals, paging=paging)
+        return redirect(request, "scores", done=_change_failed(request, only), **filters)
+    paging, totals = Paging.of(request), dict.fromkeys(_LISTINGS, 0)
+    in_use = get_database(request.registry).in_use
+    if in_use:
+        totals = {listing: history.count(request, listing, only) for listing in _LISTINGS}
+    state = _chosen_listing(request, totals, only)
+    scores = history.find(request, state, only, paging.offset, PAGE_SIZE) if in_use else []
+    paused = pauses.active(request) if in_use else []
+    return render(
+        request,
+        "scores",
+        scores=scores,
+        reasons=history.reasons(request, scores) if scores else {},
+        pauses=[pause for pause in paused if only.consumer_key in (None, pause.consumer_key)],
+        state=state,
+        totals=totals,
+        paging=paging,
+        filters=filters,
+    )
+
+
+def _chosen_listing(
+    request: Request, totals: dict[history.Listing, int], only: history.Filter
+) -> history.Listing:
+    """A search for a learner opens the first list that has them."""
+    asked = [listing for listing in _LISTINGS if listing == request.GET.get("state")]
+    found = [listing for listing in _LISTINGS if only.user_id and totals[listing]]
+    return [*asked, *found, *_LISTINGS][0]
+
+
+def _change_failed(request: Request, only: history.Filter) -> str:
+    discarding = "discard" in request.POST
+    chosen = request.POST.get("discard" if discarding else "id", "")
+    ids = [int(chosen)] if chosen.isdecimal() and len(chosen) < 19 else []
+    change = history.discard if discarding else history.retry
+    if not change(request, None if chosen == "all" else ids, only):
+        return "no_such_score"
+    if discarding:
+        return "discarded"
+    for host in outbox.hosts(request, outbox.is_due()):
+        wake_after_commit(request, host)
+    return "retried"

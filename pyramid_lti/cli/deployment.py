@@ -8,6 +8,7 @@ from cryptography.fernet import Fernet
 from pyramid.interfaces import IRoutesMapper
 from pyramid.registry import Registry
 
+from ..delivery import history
 from ..interfaces import ILaunchLog
 from ..operations import checks
 from ..operations.errors import NotFound, OperatorError
@@ -82,8 +83,9 @@ def migrate(registry: Registry, arguments: Namespace) -> None:
 
 
 def prune(registry: Registry, arguments: Namespace) -> None:
-    """Remove expired nonces, sessions and links, and old log entries."""
+    """Remove expired nonces, sessions and links, old log entries and delivered scores."""
     removed = maintenance.prune(registry, timedelta(arguments.log_days))
+    removed["delivered scores"] = history.forget_old(registry)
     print(f"Removed {', '.join(f'{name}: {count}' for name, count in removed.items())}.")
 
 

@@ -5,14 +5,16 @@ import sys
 import threading
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 from pyramid.registry import Registry
 from sqlalchemy.exc import SQLAlchemyError
 
-from ..delivery import courier, outbox
-from ..delivery.outbox import QueuedScore
-from ..delivery.run import Delivery
+from ..delivery import courier, history
+from ..delivery.jobs import Delivery
+from ..delivery.outbox import StoredScore
+from ..delivery.recording import delivery_of
 from ..model.text import one_line
 from ..operations.errors import NotFound
 from ..stores.sql.database import describe_failure
@@ -26,16 +28,20 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--loop", action="store_true", help="keep delivering until stopped")
     parser.add_argument("--interval", type=positive, default=5, help="seconds between looks (5)")
 
-    actions = add_group(commands, "score", "Look after queued scores.")
+    actions = add_group(commands, "score", "Look up scores, and look after those that failed.")
     parser = add_command(actions, "list", list_scores, as_json=True)
-    parser.add_argument("--pending", action="store_true", help="those still being tried instead")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--pending", action="store_true", help="those still being tried instead")
     parser.add_argument("--consumer", metavar="KEY")
     parser.add_argument("--limit", type=positive, default=1000)
-    parser = add_command(actions, "retry", retry)
-    which = parser.add_mutually_exclusive_group(required=True)
-    which.add_argument("ids", nargs="*", default=[], type=int, metavar="ID")
-    which.add_argument("--all", action="store_true")
-    parser.add_argument("--consumer", metavar="KEY")
+    which.add_argument("--sent", action="store_true", help="those that were delivered instead")
+    parser.add_argument("--user", metavar="USER_ID", help="the LMS's id of one learner")
+    for name, run in (("retry", retry), ("discard", discard)):
+        parser = add_command(actions, name, run)
+        which = parser.add_mutually_exclusive_group(required=True)
+        which.add_argument("ids", nargs="*", default=[], type=int, metavar="ID")
+        which.add_argument("--all", action="store_true")
+        parser.add_argument("--consumer", metavar="KEY")
 
 
 def deliver(registry: Registry, arguments: Namespace) -> None:
@@ -44,7 +50,7 @@ def deliver(registry: Registry, arguments: Namespace) -> None:
         results = courier.deliver(registry, now=arguments.now, progress=_report)
         totals = Counter(delivery.result for delivery in results)
         with transaction_request(registry) as request:
-            waiting = outbox.count(request, "pending")
+            waiting = history.count(request, "pending")
         print(f"{totals['sent']} sent, {totals['failed']} failed, {waiting} waiting.")
     if arguments.loop:
         _loop(registry, arguments.interval)
@@ -52,23 +58,43 @@ def deliver(registry: Registry, arguments: Namespace) -> None:
 
 def list_scores(registry: Registry, arguments: Namespace) -> None:
     """List the scores that finally failed, newest first, with the reason."""
-    state: outbox.State = "pending" if arguments.pending else "failed"
+    listing: history.Listing = "failed"
+    if arguments.pending or arguments.sent:
+        listing = "pending" if arguments.pending else "sent"
+    only = history.Filter(arguments.consumer, arguments.user)
     with transaction_request(registry) as request:
-        found = outbox.in_state(request, state, arguments.consumer, 0, arguments.limit)
-    print_table(arguments, [_describe(each) for each in found], f"No {state} scores.")
+        rows = history.find(request, listing, only, 0, arguments.limit)
+        reasons = history.reasons(request, rows)
+    if arguments.sent:
+        records = [_describe(row, delivered=row.delivered, answer=row.answer) for row in rows]
+    else:
+        records = [_describe(row, attempts=row.attempts, error=reasons[row.id]) for row in rows]
+    print_table(arguments, records, f"No {listing} scores.")
 
 
 def retry(registry: Registry, arguments: Namespace) -> None:
-    """Put failed scores back in the queue, for `deliver` to send."""
+    """Put failed scores back in the queue, for `deliver` to send over any grade that is there."""
+    print(f"{_change_failed(registry, arguments, history.retry)} queued again.")
+
+
+def discard(registry: Registry, arguments: Namespace) -> None:
+    """Give failed scores up, and remove them from the list."""
+    print(f"{_change_failed(registry, arguments, history.discard)} discarded.")
+
+
+def _change_failed(
+    registry: Registry, arguments: Namespace, change: Callable[..., list[int]]
+) -> int:
     with transaction_request(registry) as request:
-        retried = outbox.retry(request, arguments.ids or None, arguments.consumer)
-        if unknown := ", ".join(str(id) for id in arguments.ids if id not in retried):
+        changed = change(request, arguments.ids or None, history.Filter(arguments.consumer))
+        if unknown := ", ".join(str(id) for id in arguments.ids if id not in changed):
             raise NotFound(f"No failed score has the id {unknown}. Nothing was changed.")
-    print(f"{len(retried)} queued again.")
+    return len(changed)
 
 
 def _loop(registry: Registry, interval: int) -> None:
-    worker, stop = courier.Courier(registry, _report), threading.Event()
+    worker = courier.Courier(registry, lambda outcome: _report(delivery_of(outcome)))
+    stop = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     try:
         while not stop.is_set():
@@ -83,12 +109,10 @@ def _loop(registry: Registry, interval: int) -> None:
 
 def _report(delivery: Delivery) -> None:
     line = f"score {delivery.id} for {delivery.consumer_key}: {delivery.result}"
-    # One write, because several threads report.
-    sys.stdout.write(one_line(f"{line}. {delivery.error}" if delivery.error else line) + "\n")
-    sys.stdout.flush()
+    print(one_line(f"{line}. {delivery.error}" if delivery.error else line), flush=True)
 
 
-def _describe(row: QueuedScore) -> dict[str, object]:
+def _describe(row: StoredScore, **more: object) -> dict[str, object]:
     return {
         "id": row.id,
         "consumer_key": row.target.consumer_key,
@@ -96,6 +120,5 @@ def _describe(row: QueuedScore) -> dict[str, object]:
         "resource_link_id": row.target.resource_link_id,
         "score": row.summary,
         "queued": row.queued,
-        "attempts": row.attempts,
-        "error": row.error,
+        **more,
     }

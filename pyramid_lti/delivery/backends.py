@@ -1,23 +1,75 @@
-"""Choosing the LTI version's back end, with the credentials that it needs."""
+"""Choosing the service that a target's scores go to, with the credentials that it needs."""
+
+from xml.etree.ElementTree import Element
 
 from pyramid.request import Request
 
-from ..interfaces import IConsumerStore
-from ..lti11.outcomes import Outcomes
-from ..lti13.grades import Grades
+from ..interfaces import IConsumerStore, IGradeTargetStore
+from ..lti11.outcomes import XML_HEADERS, Outcomes, read_reply
+from ..lti11.signed_post import SignedPost, get_working_secrets
+from ..lti13.grades import Grades, is_line_item
+from ..lti13.names import BASIC_OUTCOME_SCOPE
 from ..lti13.platform import Platform, get_platform
 from ..model.consumer import UNREADABLE_SECRET, Consumer
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget
 from ..model.launch import Launch
 from ..web.client import get_client
+from .cells import same_cell
+
+#: It needs no request, so that no transaction has to stay open during a call.
+GradeService = Outcomes | Grades
 
 
-def grade_service(request: Request, target: GradeTarget) -> Outcomes | Grades:
-    consumer = _active_consumer(request, target.consumer_key)
-    if target.registration_id:
-        return Grades(get_platform(request, consumer.key, target.registration_id))
-    return Outcomes(get_client(request.registry), signing_secret(consumer))
+class GradeServices:
+    """For the targets of one transaction. Each consumer and registration is read once."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._consumers: dict[str, Consumer] = {}
+        self._platforms: dict[tuple[str, str], Platform] = {}
+
+    def for_target(self, target: GradeTarget) -> GradeService:
+        key = target.consumer_key
+        if key not in self._consumers:
+            self._consumers[key] = _active_consumer(self._request, key)
+        consumer = self._consumers[key]
+        if not (target.registration_id or consumer.secret):
+            target = self._after_upgrade(target)
+        if not target.registration_id:
+            return self._with_secrets(target, consumer)
+        registration = key, target.registration_id
+        if registration not in self._platforms:
+            self._platforms[registration] = get_platform(self._request, *registration)
+        platform = self._platforms[registration]
+        return Grades(target, platform) if is_line_item(target) else _with_token(target, platform)
+
+    def _with_secrets(self, target: GradeTarget, consumer: Consumer) -> Outcomes:
+        registry, first = self._request.registry, signing_secret(consumer)
+        secrets = (first, *(each for each in consumer.valid_secrets if each != first))
+        client = get_client(registry)
+        post = SignedPost(target, client, secrets, get_working_secrets(registry))
+        return Outcomes(target, client, post)
+
+    def _after_upgrade(self, target: GradeTarget) -> GradeTarget:
+        """With the LTI 1.1 secret gone, a later launch under LTI 1.3 may still lead to the cell."""
+        if not (target.user_id and target.resource_link_id):
+            return target
+        store = self._request.registry.getUtility(IGradeTargetStore)
+        latest: GradeTarget | None = store.get(
+            self._request, target.consumer_key, target.user_id, target.resource_link_id
+        )
+        return latest if latest and same_cell(target, latest) else target
+
+
+def _with_token(target: GradeTarget, platform: Platform) -> Outcomes:
+    def post(body: bytes) -> Element:
+        return read_reply(
+            platform.authorized_call("POST", target.url, BASIC_OUTCOME_SCOPE, XML_HEADERS, body),
+            with_token=True,
+        )
+
+    return Outcomes(target, platform.client, post)
 
 
 def platform_of(request: Request, launch: Launch) -> Platform:

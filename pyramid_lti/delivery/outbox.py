@@ -1,146 +1,205 @@
-"""Scores that wait for their LMS.
+"""The table of scores: those that wait, those that failed, and those that were delivered.
 
-Queueing only appends a row, so a learner never waits on a worker. A *cell* is one place in a
-gradebook, whose scores must arrive in order. A *lane* is one consumer's service host.
+Requests only ever append to it, so a learner never waits on a worker.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
 from pyramid.request import Request
-from sqlalchemy import ColumnElement, bindparam, func, select
+from sqlalchemy import ColumnElement, Select, bindparam, case, or_, select
 
+from ..lti13.grades import is_line_item
 from ..model.clock import now
-from ..model.grades import GradeTarget, Score, cell_of, score_from_json, score_to_json
-from ..model.text import digest
-from ..stores.sql.maintenance import sent_long_ago
+from ..model.grades import GradeTarget, Score, score_from_json, score_to_json, user_link_of
+from ..model.text import digest, one_line
 from ..stores.sql.models import UserRecord
-from ..stores.sql.statements import delete_batch, read, write
+from ..stores.sql.statements import read, write
 from ..stores.sql.tables import outbox
 
-State = Literal["pending", "failed", "sent"]
+#: "unchecked" is a direct call that a worker has yet to compare with its cell's other scores.
+#: "dropped" will not be sent, but tells what the LMS may have got.
+State = Literal["pending", "failed", "sent", "unchecked", "dropped"]
+OPEN_STATES = ("pending", "unchecked")
 _BY_ID = outbox.c.id == bindparam("row_id")
+_NEWEST = 8
 
 
 @dataclass(frozen=True)
-class QueuedScore:
+class StoredScore:
     id: int
     state: State
+    #: One consumer's service host. The column is named `lane`.
+    host: str
     target: GradeTarget
     #: None deletes the LMS's score.
     score: Score | None
     queued: datetime
-    #: The next attempt; for a sent score, when the LMS had it.
+    #: The next attempt. For a sent score, the time that the next one's timestamp must pass.
     due: datetime
     attempts: int
     error: str | None
-    #: An attempt timed out, so until then the LMS may still be applying it.
+    #: Until then the LMS may still be applying a call that gave no answer.
     in_doubt_until: datetime | None
+    #: When the last call ended.
+    called: datetime | None
+    delivered: datetime | None
+    answer: str | None
+    #: When an operator queued it again.
+    retried: datetime | None
+    #: For a direct call: the cell's highest id before it, and a digest of the calls made by then.
+    follows: int | None
+    calls_seen: str | None
+    #: Stored in format 0001, which has no `user_link` and forgets a score once it is sent.
+    is_old: bool
+    #: Why the row cannot be read. Its target and score are then stand-ins.
+    damage: str | None
+
+    @property
+    def place(self) -> tuple[int, int, datetime, int]:
+        """Orders a cell. A direct call is stored late, but belongs where it began."""
+        if self.follows is None:
+            return self.id, 0, self.queued, self.id
+        # SQLite hands out the ids of an aborted transaction again.
+        return min(self.follows, self.id - 1), 1, self.queued, self.id
+
+    @property
+    def reached_lms_by(self) -> datetime | None:
+        """The latest time at which it can have changed the gradebook. None if it never left."""
+        sent = self.due if self.state == "sent" else None
+        return max(filter(None, [self.called, self.in_doubt_until, sent]), default=None)
 
     @property
     def summary(self) -> str:
-        return f"{self.score.value:g}/{self.score.maximum:g}" if self.score else "deletion"
+        if self.damage:
+            return "unreadable"
+        if (score := self.score) is None:
+            return "deletion"
+        words = [] if score.value is None else [f"{score.value:g}/{score.maximum:g}"]
+        if score.progress != "graded":
+            words.append(score.progress)
+        return ", ".join([*words, "regrade"] if score.regrade else words)
 
 
-def add(request: Request, target: GradeTarget, score: Score | None) -> str:
-    """Returns the lane."""
-    key, host = target.consumer_key, "/".join(target.url.split("/")[:3])
+def host_of(target: GradeTarget) -> str:
+    return digest(target.consumer_key, "/".join(target.url.split("/")[:3]))
+
+
+def ids_of(target: GradeTarget) -> tuple[str, str]:
+    """The `cell` and `user_link` columns. Two targets for one cell agree in at least one."""
+    by_address = digest("result", target.consumer_key, target.url, target.result_id)
+    if not (target.user_id and target.resource_link_id):
+        return by_address, by_address
+    # A sourcedid can change at each launch.
+    return by_address if is_line_item(target) else user_link_of(target), user_link_of(target)
+
+
+def add(request: Request, target: GradeTarget, score: Score | None, **values: Any) -> None:
+    cell, user_link = ids_of(target)
     row = {
-        "cell": cell_of(target),
-        "lane": (lane := digest(key, host)),
-        "consumer_key": key,
-        "user_id": UserRecord.id_for(key, target.user_id) if target.user_id else None,
+        "cell": cell,
+        "user_link": user_link,
+        "lane": host_of(target),
+        "consumer_key": target.consumer_key,
+        "user_id": _user_of(target),
         "target": target.to_json(),
         "score": score and score_to_json(score),
+        "state": "pending",
+        "queued": now(),
+        "due": now(),
+        "attempts": 0,
+        "bulk": False,
     }
-    write(request, outbox.insert().inline(), row | _fresh())
-    return lane
+    write(request, outbox.insert().inline(), row | values)
 
 
-def lanes(request: Request, due_only: bool) -> list[str]:
-    return list(read(request, select(outbox.c.lane).where(_waiting(due_only)).distinct()).scalars())
+def is_due() -> ColumnElement[bool]:
+    return outbox.c.state.in_(OPEN_STATES) & (outbox.c.due <= now())
 
 
-def waiting(request: Request, lane: str, due_only: bool) -> list[tuple[int, str]]:
-    """Ids and cells. The least tried come first, so that a score that hangs blocks no other."""
-    query = select(outbox.c.id, outbox.c.cell).filter_by(lane=lane).where(_waiting(due_only))
-    return [
-        (row.id, row.cell) for row in read(request, query.order_by(outbox.c.attempts, outbox.c.id))
-    ]
+def is_untried_since(time: datetime) -> ColumnElement[bool]:
+    untried = outbox.c.called.is_(None) | (outbox.c.called < time)
+    return outbox.c.state.in_(OPEN_STATES) & untried
 
 
-def in_cell(request: Request, cell: str) -> list[QueuedScore]:
-    query = select(outbox).filter_by(cell=cell).order_by(outbox.c.id)
-    return [_queued(row) for row in read(request, query)]
+def hosts(request: Request, which: ColumnElement[bool]) -> list[str]:
+    return list(read(request, select(outbox.c.lane).where(which).distinct()).scalars())
 
 
-def in_state(
-    request: Request, state: State, key: str | None, offset: int, limit: int
-) -> list[QueuedScore]:
-    query = select(outbox).where(*_matching(state, key)).order_by(outbox.c.id.desc())
-    return [_queued(row) for row in read(request, query.offset(offset).limit(limit))]
+def next_in_line(
+    request: Request, host: str, which: ColumnElement[bool], limit: int
+) -> list[StoredScore]:
+    """Bulk work comes last. The least tried come first, so that one that hangs blocks no other."""
+    is_bulk = case((outbox.c.bulk.is_(False), 0), else_=1)
+    query = select(outbox).where(outbox.c.lane == host, which)
+    return load(request, query.order_by(is_bulk, outbox.c.attempts, outbox.c.id).limit(limit))
 
 
-def count(request: Request, state: State, before: datetime | None = None) -> int:
-    query = select(func.count()).where(*_matching(state, None))
-    return int(
-        read(request, query.where(outbox.c.queued < before) if before else query).scalar_one()
-    )
+def newest(request: Request, host: str, which: ColumnElement[bool]) -> list[StoredScore]:
+    """A few that were just queued, in case a backlog could not be told from them."""
+    query = select(outbox).filter_by(lane=host, state="pending", bulk=False, attempts=0)
+    return load(request, query.where(which).order_by(outbox.c.id.desc()).limit(_NEWEST))
 
 
-# By primary key, one row each: on MySQL a range would lock the gaps that learners insert into.
-def change(request: Request, ids: Sequence[int], **values: Any) -> None:
+def near(
+    request: Request, targets: Iterable[GradeTarget], old: Iterable[GradeTarget] = ()
+) -> list[StoredScore]:
+    """All rows in these targets' cells, and perhaps more. Rows of format 0001 need `old`."""
+    ids = {id for target in targets for id in ids_of(target)}
+    conditions = [outbox.c.cell.in_(ids), outbox.c.user_link.in_(ids)]
+    if users := {user for target in old if (user := _user_of(target))}:
+        conditions.append(outbox.c.user_id.in_(users))
+    return load(request, select(outbox).where(or_(*conditions)))
+
+
+def load(request: Request, query: "Select[*tuple[Any, ...]]") -> list[StoredScore]:
+    return [_stored(row) for row in read(request, query)]
+
+
+def change(request: Request, changes: Mapping[int, Mapping[str, Any]]) -> None:
+    """By primary key: on MySQL a range would lock the gaps that learners insert into."""
+    by_columns: dict[frozenset[str], list[dict[str, Any]]] = {}
+    for id, values in sorted(changes.items()):
+        by_columns.setdefault(frozenset(values), []).append({"row_id": id, **values})
+    for rows in by_columns.values():
+        write(request, outbox.update().where(_BY_ID), rows)
+
+
+def remove(request: Request, ids: Collection[int]) -> None:
     if ids:
-        write(request, outbox.update().where(_BY_ID).values(values), [{"row_id": id} for id in ids])
+        write(request, outbox.delete().where(_BY_ID), [{"row_id": id} for id in sorted(ids)])
 
 
-def remove(request: Request, ids: Sequence[int]) -> None:
-    if ids:
-        write(request, outbox.delete().where(_BY_ID), [{"row_id": id} for id in ids])
+def _user_of(target: GradeTarget) -> str | None:
+    return UserRecord.id_for(target.consumer_key, target.user_id) if target.user_id else None
 
 
-def remove_if_untouched(request: Request, row: QueuedScore) -> bool:
-    same = outbox.delete().filter_by(id=row.id, state=row.state, attempts=row.attempts)
-    return write(request, same) == 1
-
-
-def retry(request: Request, ids: Sequence[int] | None, key: str | None = None) -> list[int]:
-    """Put failed scores back in the queue: these, or with None all."""
-    failed = read(request, select(outbox.c.id).where(*_matching("failed", key))).scalars()
-    chosen = [id for id in failed if ids is None or id in ids]
-    change(request, chosen, **_fresh())
-    return chosen
-
-
-def forget_sent(request: Request) -> None:
-    delete_batch(request, outbox, sent_long_ago(), 500)
-
-
-def _fresh() -> dict[str, Any]:
-    return {"state": "pending", "queued": now(), "due": now(), "attempts": 0}
-
-
-def _waiting(due_only: bool) -> ColumnElement[bool]:
-    pending = outbox.c.state == "pending"
-    return pending & (outbox.c.due <= now()) if due_only else pending
-
-
-def _matching(state: State, key: str | None) -> list[ColumnElement[bool]]:
-    return [outbox.c.state == state, *([] if key is None else [outbox.c.consumer_key == key])]
-
-
-def _queued(row: Any) -> QueuedScore:
-    target, score = GradeTarget.from_json(row.target), row.score and score_from_json(row.score)
-    return QueuedScore(
-        row.id,
-        row.state,
-        target,
-        score,
-        row.queued,
-        row.due,
-        row.attempts,
-        row.error,
-        row.in_doubt_until,
+def _stored(row: Any) -> StoredScore:
+    target, score, damage = GradeTarget(row.consumer_key, "", f"row {row.id}"), None, None
+    try:
+        target = GradeTarget.from_json(row.target)
+        score = None if row.score is None else score_from_json(row.score)
+    except ValueError as error:
+        damage = one_line(f"The stored score cannot be read. {error}", 300)
+    return StoredScore(
+        id=row.id,
+        state=row.state,
+        host=row.lane,
+        target=target,
+        score=score,
+        queued=row.queued,
+        due=row.due,
+        attempts=row.attempts,
+        error=row.error,
+        in_doubt_until=row.in_doubt_until,
+        called=row.called,
+        delivered=row.delivered,
+        answer=row.answer,
+        retried=row.retried,
+        follows=row.follows,
+        calls_seen=row.calls_seen,
+        is_old=row.user_link is None,
+        damage=damage,
     )

@@ -2,14 +2,47 @@
 
 from collections.abc import Mapping
 
+from .blackboard import BLACKBOARD
+from .canvas import CANVAS
 from .moodle import MOODLE
-from .product import Product
+from .openedx import OPEN_EDX
+from .product import Meaning, Product
+from .sakai import SAKAI
+from .schoology import SCHOOLOGY
 
-_BY_FAMILY = {product.family: product for product in [MOODLE]}
+PRODUCTS = [BLACKBOARD, CANVAS, MOODLE, OPEN_EDX, SAKAI, SCHOOLOGY]
+_BY_FAMILY = {product.family: product for product in PRODUCTS}
 _STANDARD = Product("")
 
 
 def product_of(params: Mapping[str, str]) -> Product:
     """The LMS that sent a launch with these parameters."""
-    family = params.get("tool_consumer_info_product_family_code", "")
-    return _BY_FAMILY.get(family.strip().lower(), _STANDARD)
+    family = params.get("tool_consumer_info_product_family_code")
+    return find_product(family, params.get("lis_outcome_service_url", ""))
+
+
+def find_product(family: str | None, service_url: str = "") -> Product:
+    """The LMS with this family code, or else the one whose grade service has such a URL."""
+    if product := _BY_FAMILY.get((family or "").strip().lower()):
+        return product
+    for product in PRODUCTS:
+        if any(mark in service_url for mark in product.url_marks):
+            return product
+    return _STANDARD
+
+
+def meaning_of(refusal: str) -> Meaning | None:
+    """Among the words of all LMSs, because a site may have changed its family code."""
+    for product in PRODUCTS:
+        for words, meaning in product.refusals.items():
+            if words in refusal:
+                return meaning
+    return None
+
+
+def hint_for(refusal: str) -> str | None:
+    for product in PRODUCTS:
+        for words, hint in product.hints.items():
+            if words in refusal:
+                return hint
+    return None

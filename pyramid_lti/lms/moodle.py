@@ -10,4 +10,11 @@ def _is_guest(params: Mapping[str, str]) -> bool:
     return params.get("user_id") == "1"
 
 
-MOODLE = Product("moodle", is_shared_guest=_is_guest)
+MOODLE = Product(
+    "moodle",
+    url_marks=("/mod/lti/service",),
+    is_shared_guest=_is_guest,
+    hints={"Incorrect score received": "Moodle takes scores only for a course's students."},
+    takes_provisional_scores=False,
+    reads_outcomes=True,
+)

@@ -1,99 +1,159 @@
-"""Basic Outcomes: one grade, as XML in a signed POST."""
+"""Basic Outcomes: one grade, as XML in a POST."""
 
-import base64
-import hashlib
+import codecs
+import math
 import re
-import time
 import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from decimal import Decimal
-from email.utils import parsedate_to_datetime
 from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
 
 from defusedxml.ElementTree import fromstring
-from oauthlib.oauth1.rfc5849.parameters import prepare_headers
-from requests.utils import requote_uri
 
+from ..lms import product_of
+from ..model.clock import now
 from ..model.errors import ServiceError
-from ..model.grades import GradeTarget, Score, reported_score
+from ..model.grades import GradeTarget, Result, Score, is_submission, product_at, reported_score
 from ..model.launch_builder import split_list
 from ..model.params import Params
 from ..model.text import one_line, quoted, web_url
-from ..web.client import Client, Reply
-from .signature import HASHES, sign
+from ..web.client import Client
+from ..web.reply import Reply
 
 NAMESPACE = "http://www.imsglobal.org/services/ltiv1p1/xsd/imsoms_v1p0"
+XML_HEADERS = {"Content-Type": "application/xml"}
+#: How LMSs say that they could not verify a call.
+BAD_SIGNATURE = re.compile(r"signature|oauth|authoriz|validate", re.IGNORECASE)
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _SUSPECT_CLOCK_SECONDS = 55
+_OPTIONS = {
+    "submitted_at": "ext_outcome_submission_submitted_at_accepted",
+    "points": "ext_outcome_result_total_score_accepted",
+}
 
 
 def read_grade_target(consumer_key: str, params: Params, method: str) -> GradeTarget | None:
     url, sourcedid = params.text("lis_outcome_service_url"), params.id("lis_result_sourcedid")
     if not (url and sourcedid):
         return None
-    accepts = split_list(params.get("ext_outcome_data_values_accepted"))
-    if params.text("ext_outcome_submission_submitted_at_accepted") == "true":
-        accepts += ("submitted_at",)
+    product = product_of(params)
+    options = [option for option, name in _OPTIONS.items() if params.text(name) == "true"]
     return GradeTarget(
         consumer_key,
         url,
         sourcedid,
         user_id=params.id("user_id"),
         resource_link_id=params.id("resource_link_id"),
-        accepts=accepts,
+        accepts=(*split_list(params.get("ext_outcome_data_values_accepted")), *options),
         signature_method=method,
+        context_id=params.id("context_id"),
+        family=product.family or None,
+        points=_points(params.text(product.points_parameter)) if product.points_parameter else None,
     )
 
 
 @dataclass(frozen=True, repr=False)
 class Outcomes:
+    """One target's outcome service."""
+
+    target: GradeTarget
     client: Client
-    secret: str
+    #: Posts the XML with credentials, and gives what `read_reply` makes of the answer.
+    post: Callable[[bytes], Element]
 
-    def send(self, target: GradeTarget, score: Score | None, made: datetime) -> None:
-        """None clears the result. LTI 1.1 has no place for the time at which it was `made`."""
+    @property
+    def compares_timestamps(self) -> bool:
+        return False
+
+    @property
+    def can_read(self) -> bool:
+        return product_at(self.target).reads_outcomes
+
+    def clock_lead(self) -> timedelta:
+        lead = self.client.clock_lead(self.target.url) if web_url(self.target.url) else None
+        return lead or timedelta(0)
+
+    def send(self, score: Score | None, timestamp: datetime) -> str:
+        """Returns the LMS's answer. None clears the result. The XML has no place for the time."""
         if score is None:
-            self._call(target, "deleteResult", {})
-            return
-        fields = {
-            "resultRecord/result/resultScore/language": "en",
-            "resultRecord/result/resultScore/textString": f"{Decimal(repr(score.fraction)):f}",
-        }
-        # LTI 1.1 has no comment. Canvas shows text in place of a URL, so the URL goes first.
-        url = score.url if "url" in target.accepts else None
-        if "text" in target.accepts and (text := score.text or (None if url else score.comment)):
-            fields["resultRecord/result/resultData/text"] = text
-        if url:
-            fields["resultRecord/result/resultData/url"] = url
-        if score.submitted_at and "submitted_at" in target.accepts:
-            fields["submissionDetails/submittedAt"] = score.submitted_at.isoformat()
-        self._call(target, "replaceResult", fields)
+            return _answer(self._call("deleteResult", {}))
+        fields = self._submission(score)
+        if score.fraction is None:
+            has_work = any("resultData" in path for path in fields)
+            if not (has_work and product_at(self.target).reviews_outcomes):
+                return "Not sent: this LMS's outcome service takes only scores."
+        elif score.fraction > 1 and "points" in self.target.accepts:
+            return self._send_points(score.fraction, score.maximum, fields)
+        else:
+            fields = _number("resultScore", min(score.fraction, 1.0)) | fields
+        return _answer(self._call("replaceResult", fields))
 
-    def read(self, target: GradeTarget) -> Score | None:
-        reply = self._call(target, "readResult", {})
-        if not (text := _find(reply, "resultScore/{*}textString")):
-            return None
+    def read(self) -> Result:
+        if not (text := _find(self._call("readResult", {}), "resultScore/{*}textString")):
+            return Result(None)
         try:
-            return reported_score(float(text.replace(",", ".")), 1)
+            return Result(reported_score(float(text.replace(",", ".")), 1))
         except ValueError:
             raise ServiceError(f"The LMS's score {quoted(text)} is not a number.") from None
 
-    def _call(self, target: GradeTarget, operation: str, fields: Mapping[str, str]) -> Element:
-        if not web_url(target.url):
+    def _submission(self, score: Score) -> dict[str, str]:
+        """Any of these makes a new submission, so a regrade has none."""
+        accepts, fields = self.target.accepts, dict[str, str]()
+        if not is_submission(score):
+            return fields
+        # There is no comment. An LMS may show text in place of a URL, so the URL goes first.
+        url = score.url if "url" in accepts else None
+        if "text" in accepts and (text := score.text or (None if url else score.comment)):
+            fields["resultRecord/result/resultData/text"] = text
+        if url:
+            fields["resultRecord/result/resultData/url"] = url
+        if score.submitted_at and "submitted_at" in accepts:
+            fields["submissionDetails/submittedAt"] = score.submitted_at.isoformat()
+        if score.progress == "submitted" and product_at(self.target).reviews_outcomes:
+            fields["submissionDetails/needsAdditionalReview"] = ""
+        return fields
+
+    def _send_points(self, fraction: float, maximum: float, fields: dict[str, str]) -> str:
+        """Points are the column's. If its worth is unknown, what they come to shows it."""
+        points = fraction * (self.target.points or maximum)
+        reply = self._call("replaceResult", _number("resultTotalScore", round(points, 9)) | fields)
+        if not self.target.points and (held := self.read().score) and held.fraction:
+            worth = round(points / held.fraction, 4)
+            if worth > 0 and not math.isclose(worth, maximum, rel_tol=0.001):
+                known = replace(self, target=replace(self.target, points=worth))
+                return known._send_points(fraction, maximum, {})
+        return _answer(reply)
+
+    def _call(self, operation: str, fields: Mapping[str, str]) -> Element:
+        if not web_url(self.target.url):
             raise ServiceError("The LMS's outcome service URL is not an absolute http(s) URL.")
-        url = requote_uri(target.url)  # sign it as it will be sent
-        body = _envelope(
-            operation, {"resultRecord/sourcedGUID/sourcedId": target.result_id, **fields}
-        )
-        method = target.signature_method or "HMAC-SHA1"
-        body_hash = base64.b64encode(hashlib.new(HASHES[method], body).digest()).decode()
-        oauth = sign(
-            url, [("oauth_body_hash", body_hash)], target.consumer_key, self.secret, method
-        )
-        headers = prepare_headers(oauth, {"Content-Type": "application/xml"})
-        return _read_reply(self.client.call("POST", url, headers, body))
+        sourcedid = {"resultRecord/sourcedGUID/sourcedId": self.target.result_id}
+        return self.post(_envelope(operation, {**sourcedid, **fields}))
+
+
+def read_reply(reply: Reply, with_token: bool = False) -> Element:
+    """The envelope of a success. Any other reply raises."""
+    if reply.status == 204:
+        return Element("empty")
+    try:
+        root: Element = fromstring(reply.body.strip().removeprefix(codecs.BOM_UTF8).strip())
+    except (ParseError, ValueError, LookupError):
+        root = Element("unreadable")
+    code = _find(root, "imsx_codeMajor").lower()
+    if reply.ok and code in ("success", "processing"):
+        return root
+    if code:
+        reason, final = one_line(_find(root, "imsx_description") or code, 500), True
+    else:
+        reason = ("not an LTI reply: " if reply.ok else "") + reply.explanation()
+        # OAuth's own refusal has no envelope. A proxy's page is markup.
+        final = reply.status == 401 and "<" not in reason and bool(BAD_SIGNATURE.search(reason))
+    if with_token:  # it was new, so the platform is more likely confused than decided
+        raise reply.failure(reason, final=final and reply.status != 401)
+    clock = _clock_hint(reply)
+    raise reply.failure(reason + clock, final=final and not clock)
 
 
 def _envelope(operation: str, fields: Mapping[str, str]) -> bytes:
@@ -114,23 +174,19 @@ def _envelope(operation: str, fields: Mapping[str, str]) -> bytes:
     return xml.replace(b"\r", b"&#13;")  # a parser would read a bare CR as LF
 
 
-def _read_reply(reply: Reply) -> Element:
-    if reply.status == 204:
-        return Element("empty")
-    try:
-        root: Element = fromstring(reply.body.strip())
-    except (ParseError, ValueError, LookupError):
-        root = Element("unreadable")
-    code = _find(root, "imsx_codeMajor").lower()
-    if reply.ok and code in ("success", "processing"):
-        return root
-    if code:
-        reason = one_line(_find(root, "imsx_description") or code, 500)
-    else:
-        reason = ("not an LTI reply: " if reply.ok else "") + (reply.excerpt() or "no reason given")
-    clock = _clock_hint(reply)
-    # A 200 that is not LTI is most often a maintenance page.
-    raise reply.failure(reason + clock, retryable=bool(clock) or (reply.ok and not code))
+def _number(name: str, value: float) -> dict[str, str]:
+    path = f"resultRecord/result/{name}"
+    return {f"{path}/language": "en", f"{path}/textString": f"{Decimal(repr(value)):f}"}
+
+
+def _points(text: str | None) -> float | None:
+    if text and re.fullmatch(r"[0-9]{1,12}(\.[0-9]+)?", text):
+        return float(text) or None
+    return None
+
+
+def _answer(root: Element) -> str:
+    return one_line(_find(root, "imsx_description") or "Success", 300)
 
 
 def _find(root: Element, path: str) -> str:
@@ -138,11 +194,8 @@ def _find(root: Element, path: str) -> str:
 
 
 def _clock_hint(reply: Reply) -> str:
-    """Canvas says "duplicate nonce" when the tool's clock is over a minute fast."""
-    try:
-        ahead = time.time() - parsedate_to_datetime(reply.headers.get("Date", "")).timestamp()
-    except (ValueError, OverflowError):
-        return ""
+    """An LMS may say "duplicate nonce" when the tool's clock is over a minute fast."""
+    ahead = (now() - reply.date).total_seconds() if reply.date else 0
     if abs(ahead) < _SUSPECT_CLOCK_SECONDS:
         return ""
     direction = "ahead of" if ahead > 0 else "behind"

@@ -26,6 +26,7 @@ def selection_form(
     graded = settings.get("accept_lineitem") is not False
     claims = {
         "iss": platform.registration.client_id,
+        "sub": platform.registration.client_id,
         "aud": platform.registration.issuer,
         "nonce": secrets.token_hex(16),
         DEPLOYMENT: launch.claims[DEPLOYMENT],

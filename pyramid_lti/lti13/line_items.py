@@ -7,7 +7,7 @@ from ..model.errors import ServiceError
 from ..model.grades import LineItem
 from ..model.params import without_none
 from .claims import string
-from .grades import timestamp
+from .grades import iso_time
 
 
 def line_item_to_json(item: LineItem) -> dict[str, object]:
@@ -18,8 +18,8 @@ def line_item_to_json(item: LineItem) -> dict[str, object]:
         resourceId=item.resource_id,
         resourceLinkId=item.resource_link_id,
         tag=item.tag,
-        startDateTime=timestamp(item.starts_at),
-        endDateTime=timestamp(item.ends_at),
+        startDateTime=iso_time(item.starts_at),
+        endDateTime=iso_time(item.ends_at),
     )
 
 

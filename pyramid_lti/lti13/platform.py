@@ -2,11 +2,13 @@
 
 import json
 import re
+import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any
 from urllib.parse import urlencode, urljoin
 
@@ -15,19 +17,31 @@ from pyramid.request import Request
 from requests.utils import parse_header_links
 
 from ..interfaces import IRegistrationStore
+from ..lms.product import Meaning
 from ..model.errors import ServiceError
 from ..model.registration import Registration
 from ..model.text import origin, web_url
-from ..web.client import Client, Reply, get_client
+from ..web.client import Client, get_client
 from ..web.form import FORM_TYPE
+from ..web.reply import CallError, Reply
 from ..web.state import per_application
 from .claims import Claims
 from .signing import Signer, get_signer
 
 _RENEW_EARLY_SECONDS = 60
 _MOST_PAGES = 10_000
-#: Each registration's and scope's access token, and when to renew it.
-Tokens = dict[tuple[Registration, str], tuple[str, float]]
+
+
+@dataclass(repr=False)
+class _AccessToken:
+    text: str = ""
+    renew_at: float = 0
+    #: So that calls in parallel ask for one token: an LMS may limit those requests too.
+    renewing: threading.Lock = field(default_factory=threading.Lock)
+
+
+#: By registration and scope.
+Tokens = dict[tuple[Registration, str], _AccessToken]
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,14 +56,31 @@ class Platform:
     def call(self, method: str, url: str, scope: str, media_type: str, body: Any = None) -> Reply:
         headers = {"Accept": media_type} if body is None else {"Content-Type": media_type}
         data = None if body is None else json.dumps(body).encode()
-        for renew in (False, True):  # a platform may revoke a token before its time
-            authorization = {"Authorization": f"Bearer {self._token(scope, renew)}"}
-            reply = self.client.call(method, url, headers | authorization, data)
-            if reply.status != 401:
-                break
+        reply = self.authorized_call(method, url, scope, headers, data)
         if not reply.ok:
-            raise reply.failure(retryable=reply.status == 401)
+            raise reply.failure(final=reply.is_json_refusal and reply.status != 401)
         return reply
+
+    def authorized_call(
+        self, method: str, url: str, scope: str, headers: Mapping[str, str], body: bytes | None
+    ) -> Reply:
+        """A platform may drop a token before its time, and may say so with 401 or 403."""
+        token = None
+        for _ in range(2):
+            token = self._token(scope, refused=token)
+            authorization = {"Authorization": f"Bearer {token}"}
+            reply = self.client.call(method, url, {**headers, **authorization}, body)
+            if reply.status not in (401, 403) or reply.meaning is Meaning.THROTTLED:
+                break
+        return reply
+
+    def clock_lead(self, url: str, scope: str) -> timedelta:
+        """By how much the platform's clock is ahead of ours."""
+        self._token(scope)  # its reply is the first to tell the time
+        lead = self.client.clock_lead(url)
+        if lead is None:
+            lead = self.client.clock_lead(self.registration.token_url)
+        return lead or timedelta(0)
 
     def listing(self, url: str, scope: str, media_type: str, key: str = "") -> Iterator[Claims]:
         """The objects of a paged list, which is under `key` or else the whole reply."""
@@ -65,17 +96,24 @@ class Platform:
             page = reply.json()
             items = page.get(key) if key and isinstance(page, dict) else page
             if not isinstance(items, list):
-                raise reply.failure("a reply that is not the list that was asked for")
+                raise reply.failure("a reply that is not the list that was asked for", final=True)
             yield from (item for item in items if isinstance(item, dict))
             next_url = _next_page(next_url, reply)
 
-    def _token(self, scope: str, renew: bool) -> str:
-        token, renew_at = self.tokens.get((self.registration, scope), ("", 0))
-        if renew or time.time() >= renew_at:
-            token, lifetime = self._request_token(scope)
-            renew_at = time.time() + max(lifetime - _RENEW_EARLY_SECONDS, lifetime / 2)
-            self.tokens[self.registration, scope] = token, renew_at
-        return token
+    def _token(self, scope: str, refused: str | None = None) -> str:
+        token = self.tokens.setdefault((self.registration, scope), _AccessToken())
+        if not token.renewing.acquire(timeout=self.client.timeout):
+            raise CallError("The LMS is slow to give an access token.", outage=True)
+        try:
+            if token.text == refused or time.time() >= token.renew_at:
+                token.text, lifetime = self._request_token(scope)
+                token.renew_at = time.time() + max(lifetime - _RENEW_EARLY_SECONDS, lifetime / 2)
+            return token.text
+        except CallError as error:
+            # Platforms also refuse while they cannot fetch our keys, or have the old ones cached.
+            raise error.as_outage() from None
+        finally:
+            token.renewing.release()
 
     def _request_token(self, scope: str) -> tuple[str, int]:
         registration = self.registration
@@ -94,12 +132,12 @@ class Platform:
         headers = {"Content-Type": FORM_TYPE, "Accept": "application/json"}
         reply = self.client.call("POST", registration.token_url, headers, urlencode(form).encode())
         if not reply.ok:
-            # Platforms also refuse while they cannot fetch our keys, or have the old ones cached.
-            raise reply.failure(f"no access token: {reply.excerpt()}", retryable=True)
+            hint = " Can it fetch this tool's key set?" if reply.status == 404 else ""
+            raise reply.failure(f"no access token: {reply.explanation()}{hint}")
         granted = reply.json()
         token = granted.get("access_token") if isinstance(granted, dict) else None
         if not token or not isinstance(token, str):
-            raise reply.failure("a reply without an access token", retryable=True)
+            raise reply.failure("a reply without an access token")
         lifetime = re.match(r"[0-9]{1,9}", str(granted.get("expires_in")))
         return token, int(lifetime[0]) if lifetime else 300
 

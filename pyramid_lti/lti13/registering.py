@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
+from ..lms import find_product
 from ..model.errors import ServiceError
 from ..model.launch import MessageType
 from ..model.params import without_none
@@ -17,7 +18,13 @@ from ..web.client import get_client
 from ..web.state import get_settings
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, LOGIN_ROUTE, public_route_url
 from .claims import Claims, section, string, strings
-from .names import MESSAGE_NAMES, PLATFORM_CONFIGURATION, SCOPES, TOOL_CONFIGURATION
+from .names import (
+    BASIC_OUTCOME_SCOPE,
+    MESSAGE_NAMES,
+    PLATFORM_CONFIGURATION,
+    SCOPES,
+    TOOL_CONFIGURATION,
+)
 
 _NAME_CLAIMS = ["name", "given_name", "family_name"]
 _PERSONAL_CLAIMS = {
@@ -65,7 +72,7 @@ def register(request: Request, consumer_key: str, url: str, token: str | None) -
         raise ServiceError("Another platform has given the tool the same client id.")
     deployments = [
         *strings(section(registered, TOOL_CONFIGURATION).get("deployment_id")),
-        *strings(registered.get("deployment_id")),  # where Canvas puts it
+        *strings(registered.get("deployment_id")),  # where some platforms put it
         *(id for each in own if each.client_id == client_id for id in each.deployment_ids),
     ]
     auth_url, token_url, jwks_url = endpoints
@@ -103,11 +110,12 @@ def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
     settings, launch_url = get_settings(request.registry), public_route_url(request, LAUNCH_ROUTE)
     offered = strings(platform.get("scopes_supported")) or SCOPES
     family = section(platform, PLATFORM_CONFIGURATION).get("product_family_code")
+    product = find_product(string(family))
     messages: dict[MessageType, dict[str, Any]] = {}
     for placement, kind in canvas_placements(request.registry).items():
         message = messages.setdefault(kind, {"type": MESSAGE_NAMES[kind]})
         message |= {"target_link_uri": launch_url, "label": settings.tool_title}
-        if family == "canvas":
+        if product.lists_placements:
             message.setdefault("placements", []).append(placement)
     tool = {
         "domain": urlsplit(launch_url).netloc,
@@ -115,8 +123,9 @@ def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
         "description": settings.tool_description or settings.tool_title,
         "claims": ["iss", "sub", *_PERSONAL_CLAIMS[settings.tool_privacy_level]],
         "messages": list(messages.values()),
-        "https://canvas.instructure.com/lti/privacy_level": settings.tool_privacy_level,
     }
+    if product.privacy_option:
+        tool[product.privacy_option] = settings.tool_privacy_level
     return {TOOL_CONFIGURATION: tool} | without_none(
         application_type="web",
         grant_types=["client_credentials", "implicit"],
@@ -127,7 +136,7 @@ def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
         initiate_login_uri=public_route_url(request, LOGIN_ROUTE),
         redirect_uris=[launch_url],
         jwks_uri=public_route_url(request, JWKS_ROUTE),
-        scope=" ".join(scope for scope in SCOPES if scope in offered),
+        scope=" ".join(scope for scope in [*SCOPES, BASIC_OUTCOME_SCOPE] if scope in offered),
     )
 
 

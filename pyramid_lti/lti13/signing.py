@@ -71,7 +71,7 @@ def rotate_keys(request: Request, overlap: timedelta) -> ToolKey:
 
 def new_key() -> ToolKey:
     kid = secrets.token_hex(16)
-    # Canvas wants all three of these.
+    # Some platforms want all three of these.
     key = RSAKey.generate_key(2048, {"kid": kid, "alg": "RS256", "use": "sig"})
     public = json.dumps(key.as_dict(private=False))
     return ToolKey(kid, public, key.as_pem(private=True).decode(), now())

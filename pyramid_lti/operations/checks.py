@@ -13,7 +13,7 @@ from pyramid.request import Request
 from pyramid.settings import asbool
 from sqlalchemy.exc import SQLAlchemyError
 
-from ..delivery import outbox
+from ..delivery import history, pauses
 from ..interfaces import IEditableConsumerStore, IRegistrationStore, ISessionStore
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery
@@ -152,9 +152,14 @@ def _check_tables(request: Request) -> Iterator[Finding]:
         yield Finding("unsafe", f"{plain} secrets are not encrypted yet. Run `secrets reencrypt`.")
     if unreadable:
         yield Finding("broken", f"{unreadable} secrets cannot be decrypted with lti.secret_keys.")
-    if failed := outbox.count(request, "failed"):
-        yield Finding("broken", f"{failed} scores could not be delivered. See `score list`.")
-    if late := outbox.count(request, "pending", before=now() - timedelta(hours=1)):
+    if failed := history.count(request, "failed"):
+        yield Finding(
+            "broken",
+            f"{failed} scores could not be delivered. See `score list`; retry or discard them.",
+        )
+    for pause in pauses.active(request):
+        yield Finding("note", f"Scores for {pause.consumer_key!r} are paused. {pause.reason}")
+    if late := history.count(request, "pending", before=now() - timedelta(hours=1)):
         yield Finding(
             "broken", f"{late} scores have waited for over an hour. Is `deliver` running?"
         )

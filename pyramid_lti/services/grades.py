@@ -1,62 +1,71 @@
+"""Sending and reading scores."""
+
+from collections.abc import Iterator
 from dataclasses import replace
 
 from pyramid.request import Request
 
-from ..delivery import cells, outbox
-from ..delivery.backends import grade_service
-from ..delivery.courier import wake_after_commit
+from ..delivery.backends import GradeServices
+from ..delivery.direct import send_now
+from ..delivery.queueing import queue
 from ..interfaces import IGradeTargetStore
-from ..model.clock import now
 from ..model.errors import ServiceError
-from ..model.grades import GradeTarget, Score, cell_of
-from ..stores.sql.database import get_database
-from ..web.transactions import even_if_aborted
+from ..model.grades import GradeTarget, Score
 
 
 def get_grade_target(
     request: Request, consumer_key: str, user_id: str, resource_link_id: str
 ) -> GradeTarget | None:
-    """The target from that user's latest launch of that link. The ids are the LMS's."""
+    """The target from that user's latest launch of that link, or None. The ids are the LMS's."""
     store = request.registry.getUtility(IGradeTargetStore)
     target: GradeTarget | None = store.get(request, consumer_key, user_id, resource_link_id)
     return target
 
 
-def send_score(request: Request, target: GradeTarget | None, score: Score) -> None:
-    """Send now. Raises `ServiceError` if the LMS does not take it."""
-    _set_now(request, _required(target), _checked(score))
+def iter_grade_targets(
+    request: Request, consumer_key: str, resource_link_id: str
+) -> Iterator[GradeTarget]:
+    """The latest target of each user who has launched that link, whose id is the LMS's.
 
-
-def delete_score(request: Request, target: GradeTarget | None) -> None:
-    _set_now(request, _required(target), None)
-
-
-def read_score(request: Request, target: GradeTarget | None) -> Score | None:
-    """None where the LMS has no score. Under LTI 1.1 the maximum is always 1."""
-    target = _required(target)
-    return grade_service(request, target).read(target)
+    Raises `ServiceError` if the grade target store is no `IListableGradeTargetStore`.
+    """
+    store = request.registry.getUtility(IGradeTargetStore)
+    if not hasattr(store, "for_link"):
+        raise ServiceError(
+            f"The grade target store {type(store).__name__} cannot list a link's targets: "
+            "it lacks for_link, from IListableGradeTargetStore."
+        )
+    return iter(store.for_link(request, consumer_key, resource_link_id))
 
 
 def queue_score(request: Request, target: GradeTarget | None, score: Score) -> None:
-    """Send after the transaction commits, and try again until the LMS takes it."""
-    _queue(request, _required(target), _checked(score))
+    """Send `score` to `target` after the request's transaction commits, until the LMS takes it.
+
+    Raises `ServiceError` if `target` is None, and `TypeError` if `score` is no `Score`.
+    """
+    queue(request, _required(target), _checked(score))
 
 
-def _queue(request: Request, target: GradeTarget, score: Score | None) -> None:
-    wake_after_commit(request, outbox.add(request, target, score))
+def send_score(request: Request, target: GradeTarget | None, score: Score) -> None:
+    """Send `score` to `target` now, in place of any that is still queued for it.
+
+    Raises `ServiceError` if `target` is None or the LMS does not take the score, and `TypeError`
+    if `score` is no `Score`.
+    """
+    send_now(request, _required(target), _checked(score))
 
 
-def _set_now(request: Request, target: GradeTarget, score: Score | None) -> None:
-    cell = cell_of(target)
-    older = outbox.in_cell(request, cell) if get_database(request.registry).in_use else []
-    grade_service(request, target).send(target, score, cells.timestamp_for(now(), older))
+def delete_score(request: Request, target: GradeTarget | None) -> None:
+    """Clear the score at `target` now. Raises `ServiceError` as `send_score` does."""
+    send_now(request, _required(target), None)
 
-    def have_the_last_word(request: Request) -> None:
-        if not cells.withdraw(request, cell, older):
-            _queue(request, target, score)
 
-    if any(row.state != "sent" for row in older) or cells.in_doubt(older):
-        even_if_aborted(request, have_the_last_word)
+def read_score(request: Request, target: GradeTarget | None) -> Score | None:
+    """The score that the LMS has at `target`, or None. From an outcome service it is out of 1.
+
+    Raises `ServiceError` if `target` is None or the LMS does not tell.
+    """
+    return GradeServices(request).for_target(_required(target)).read().score
 
 
 def _required(target: GradeTarget | None) -> GradeTarget:

@@ -6,16 +6,17 @@ from dataclasses import replace
 from pyramid.request import Request
 
 from ..delivery.backends import platform_of
+from ..lms import product_of
 from ..lti13.claims import section, string
-from ..lti13.grades import grade_target, media_type, offered_scopes, require_scope
+from ..lti13.grades import grade_target, iter_results, media_type, offered_scopes, require_scope
 from ..lti13.line_items import line_item_from_json, line_item_to_json
-from ..lti13.names import GRADES, LINE_ITEM_SCOPE, LTI, READ_LINE_ITEM_SCOPE
+from ..lti13.names import GRADES, LINE_ITEM_SCOPE, LTI, READ_LINE_ITEM_SCOPE, RESULT_SCOPE
 from ..model.errors import ServiceError
-from ..model.grades import GradeTarget, LineItem, check_max_score
+from ..model.grades import GradeTarget, LineItem, Score, check_max_score
 from ..model.launch import Launch
 from ..model.text import origin, web_url, with_query
-from ..web.client import Reply
-from .roster import Member
+from ..web.reply import Reply
+from .roster import Member, legacy_user_id
 
 
 def iter_line_items(
@@ -63,6 +64,30 @@ def line_item_target(launch: Launch, item: LineItem, member: Member | None = Non
     if target := grade_target(registration_id, key, launch.claims, params, url, subject):
         return target
     raise ServiceError("The LMS does not offer this service: the launch has no scope for scores.")
+
+
+def iter_scores(
+    request: Request, launch: Launch, item: LineItem | None = None
+) -> Iterator[tuple[str, Score]]:
+    """Each user id with its score in the column `item`, by default that of the launch's link.
+
+    Ids are as in each user's own launch. Users without a score are left out, and pages are
+    fetched as they are needed. Raises `ServiceError` if the LMS does not offer the results.
+    """
+    own = web_url(section(launch.claims, GRADES).get("lineitem"))
+    if not (url := _url_of(launch, item) if item else own):
+        raise ServiceError(
+            "This launch does not offer a column's scores. They need LTI 1.3's grade services, "
+            "and a line item if the launch has none of its own."
+        )
+    product, platform = product_of(launch.params), platform_of(request, launch)
+    scopes = [RESULT_SCOPE, LINE_ITEM_SCOPE] if product.line_item_scope_grades else [RESULT_SCOPE]
+    scope = require_scope(offered_scopes(launch.claims), *scopes)
+    return (
+        (legacy_user_id(request, platform.registration, subject) or subject, result.score)
+        for subject, result in iter_results(platform, product, url, scope)
+        if result.score
+    )
 
 
 def _change(

@@ -12,6 +12,7 @@ from ..model.errors import ServiceError
 from ..model.launch import Launch, User
 from ..model.launch_builder import read_user, split_list
 from ..model.params import Params
+from ..model.registration import Registration
 from ..model.roles import Role, read_roles
 from ..model.text import web_url
 
@@ -43,14 +44,21 @@ def iter_members(request: Request, launch: Launch) -> Iterator[Member]:
 
     def user_id(record: Claims) -> str | None:
         new = string(record.get("user_id"))
-        if new and registration.may_have_legacy_ids:
-            store = request.registry.getUtility(IRegistrationStore)
-            for old in store.legacy_ids(request, launch.consumer.key, [("user_id", new)]).values():
-                return str(old)
+        if new and (old := legacy_user_id(request, registration, new)):
+            return old
         return (string(record.get("lti11_legacy_user_id")) if trusted else None) or new
 
     records = platform.listing(url, ROSTER_SCOPE, _MEDIA_TYPE, "members")
     return filter(None, (_member(record, user_id(record)) for record in records))
+
+
+def legacy_user_id(request: Request, registration: Registration, subject: str) -> str | None:
+    """The LTI 1.1 id that launches use in place of this `sub`, if there is one."""
+    if not registration.may_have_legacy_ids:
+        return None
+    store, id = request.registry.getUtility(IRegistrationStore), ("user_id", subject)
+    old: str | None = store.legacy_ids(request, registration.consumer_key, [id]).get(id)
+    return old
 
 
 def _member(record: Claims, user_id: str | None) -> Member | None:

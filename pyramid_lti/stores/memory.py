@@ -13,7 +13,7 @@ from zope.interface import implementer
 from .. import interfaces
 from ..model.clock import now
 from ..model.consumer import Consumer, ConsumerPage, ConsumerQuery, as_saved
-from ..model.grades import GradeTarget, slot_for, slot_of
+from ..model.grades import GradeTarget, user_link_id, user_link_of
 from ..model.ids import guest_userid, record_id
 from ..model.launch import Launch, Provisioned
 from ..model.lms_details import consumer_changes, from_other_lms, wrong_guid
@@ -165,23 +165,30 @@ class MemoryLaunchLog:
         return sorted(found, key=lambda each: each.time, reverse=True)[:limit]
 
 
-@implementer(interfaces.IGradeTargetStore)
+@implementer(interfaces.IListableGradeTargetStore)
 class MemoryGradeTargetStore:
     def __init__(self) -> None:
         self._targets: dict[str, GradeTarget] = {}
 
     def save(self, request: Request, target: GradeTarget) -> None:
-        self._targets[slot_of(target)] = target
+        self._targets[user_link_of(target)] = target
 
     def get(
         self, request: Request, consumer_key: str, user_id: str, resource_link_id: str
     ) -> GradeTarget | None:
-        return self._targets.get(slot_for(consumer_key, user_id, resource_link_id))
+        return self._targets.get(user_link_id(consumer_key, user_id, resource_link_id))
+
+    def for_link(
+        self, request: Request, consumer_key: str, resource_link_id: str
+    ) -> Iterable[GradeTarget]:
+        link = consumer_key, resource_link_id
+        targets = list(self._targets.values())
+        return [each for each in targets if (each.consumer_key, each.resource_link_id) == link]
 
     def erase(self, request: Request, consumer_key: str, user_id: str) -> None:
-        for slot, target in list(self._targets.items()):
+        for id, target in list(self._targets.items()):
             if (target.consumer_key, target.user_id) == (consumer_key, user_id):
-                del self._targets[slot]
+                del self._targets[id]
 
 
 @implementer(interfaces.IRegistrationStore)

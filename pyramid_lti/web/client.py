@@ -1,11 +1,10 @@
 """Every call to an LMS goes through here."""
 
-import json
 import os
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from datetime import datetime, timedelta
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -13,68 +12,41 @@ from pyramid.registry import Registry
 from requests.adapters import HTTPAdapter
 from urllib3.exceptions import HTTPError
 
+from ..model.clock import now
 from ..model.errors import ServiceError
-from ..model.text import is_listed, one_line, quoted, web_url
+from ..model.text import is_listed, one_line, origin, quoted, web_url
 from .guard import GUARDED_POOLS, guarded
+from .reply import CallError, Reply
 from .state import get_settings, per_application
 
 USER_AGENT = "pyramid_lti"
 MAX_REPLY_BYTES = 5_000_000
 _MAX_REDIRECTS = 3
+_MOST_CLOCKS = 10_000
+_last_start: ContextVar[datetime | None] = ContextVar("last_start", default=None)
 
 
-class Unreachable(ServiceError):
-    """The host did not answer at all, so its other calls would wait in vain too."""
-
-    def __init__(self, message: str) -> None:
-        super().__init__(message, retryable=True)
-
-
-class TimedOut(Unreachable):
-    """The host may have the request, and still be working on it."""
-
-
-@dataclass(frozen=True)
-class Reply:
-    status: int
-    headers: Mapping[str, str]
-    body: bytes = field(repr=False)
-
-    @property
-    def ok(self) -> bool:
-        return 200 <= self.status < 300
-
-    def json(self) -> Any:
-        if not self.ok:
-            raise self.failure()
-        try:
-            return json.loads(self.body)
-        except (ValueError, RecursionError):
-            raise self.failure(f"a reply that is not JSON: {self.excerpt()}", True) from None
-
-    def excerpt(self) -> str:
-        return one_line(" ".join(self.body[:2000].decode(errors="replace").split()), 300)
-
-    def failure(self, reason: str | None = None, retryable: bool = False) -> ServiceError:
-        if 300 <= self.status < 400:
-            reason = "a redirect, which is not followed with credentials"
-        throttled = self.status == 403 and b"Rate Limit Exceeded" in self.body  # Canvas's 429
-        busy = throttled or self.status >= 500 or self.status in (408, 409, 425, 429)
-        return ServiceError(
-            f"The LMS answered {self.status}: {reason or self.excerpt() or 'no reason given'}",
-            retryable=retryable or busy,
-            status=self.status,
-        )
+@contextmanager
+def no_call_after(time: datetime) -> Iterator[None]:
+    """Within the block, a call that would start later fails instead."""
+    token = _last_start.set(time)
+    try:
+        yield
+    finally:
+        _last_start.reset(token)
 
 
 class Client:
-    def __init__(self, private_hosts: tuple[str, ...], timeout: float) -> None:
+    def __init__(
+        self, private_hosts: tuple[str, ...], timeout: float, connections: int = 10
+    ) -> None:
         self._private_hosts = private_hosts
-        self._timeout = timeout
+        self.timeout = timeout
+        self._clocks: dict[str, timedelta] = {}
         self._verify = os.environ.get("REQUESTS_CA_BUNDLE") or True
         # No requests.Session: it would keep cookies, read a redirect's body with no limit, and
         # take from the environment a proxy that connects for us, past the address check.
-        self._adapter = HTTPAdapter(pool_connections=50)
+        self._adapter = HTTPAdapter(pool_connections=50, pool_maxsize=connections)
         self._adapter.poolmanager.pool_classes_by_scheme = GUARDED_POOLS
 
     def call(
@@ -88,17 +60,26 @@ class Client:
             request = requests.Request(method, url, headers, data=body).prepare()
         except ValueError as error:  # its text may cite a header, and so a token
             raise ServiceError(f"The request is not valid HTTP: {type(error).__name__}") from None
-        host = urlsplit(url).hostname
-        with guarded(is_listed(url, self._private_hosts), self._timeout) as guard:
+        host, started = urlsplit(url).hostname, now()
+        if started > (_last_start.get() or started):
+            raise CallError(f"{host} was too slow over the calls for one score.", retryable=True)
+        with guarded(is_listed(url, self._private_hosts), self.timeout) as guard:
             try:
                 reply = self._send(request)
             except (OSError, HTTPError) as error:
                 guard.timed_out |= isinstance(error, requests.ReadTimeout)
                 if not guard.timed_out:
-                    raise Unreachable(f"{host} could not be reached: {_cause(error)}") from None
+                    message = f"{host} could not be reached: {_cause(error)}"
+                    raise CallError(message, outage=True, in_doubt=guard.request_sent) from None
         if guard.timed_out:
-            raise TimedOut(f"{host} timed out after {self._timeout:g} seconds.")
+            message = f"{host} timed out after {self.timeout:g} seconds."
+            raise CallError(message, outage=True, in_doubt=guard.request_sent)
+        self._note_clock(url, reply, started)
         return reply
+
+    def clock_lead(self, url: str) -> timedelta | None:
+        """By how much, at least, that server's clock is ahead of ours. None before it answers."""
+        return self._clocks.get(origin(url))
 
     def get_public(self, url: str) -> Reply:
         """A GET without credentials, which may therefore follow redirects."""
@@ -113,22 +94,33 @@ class Client:
             url = moved
         raise ServiceError("The LMS redirected too often.")
 
+    def _note_clock(self, url: str, reply: Reply, started: datetime) -> None:
+        if reply.date is None or reply.status >= 500:
+            return
+        if len(self._clocks) >= _MOST_CLOCKS:
+            self._clocks.clear()
+        # The header drops the fraction of a second.
+        agrees = started - timedelta(seconds=1) < reply.date <= now()
+        self._clocks[origin(url)] = timedelta(0) if agrees else reply.date - now()
+
     def _send(self, request: requests.PreparedRequest) -> Reply:
         with self._adapter.send(
-            request, stream=True, timeout=self._timeout, verify=self._verify
+            request, stream=True, timeout=self.timeout, verify=self._verify
         ) as response:
             body = bytearray()
             for chunk in response.iter_content(64 * 1024):
                 body += chunk
                 if len(body) > MAX_REPLY_BYTES:
                     raise ServiceError(f"The LMS's reply is over {MAX_REPLY_BYTES:,} bytes.")
-            return Reply(response.status_code, response.headers, bytes(body))
+            return Reply(response.status_code, response.headers, bytes(body), response.reason)
 
 
 @per_application
 def get_client(registry: Registry) -> Client:
     settings = get_settings(registry)
-    return Client(settings.allow_private_hosts, settings.http_timeout)
+    # Several consumers can share a host, and requests call it beside the workers.
+    connections = max(10, 4 * settings.delivery_concurrency)
+    return Client(settings.allow_private_hosts, settings.http_timeout, connections)
 
 
 def _cause(error: BaseException) -> str:

@@ -4,8 +4,10 @@ An LMS names the URLs that the tool calls, so it must not be able to name the to
 """
 
 import ipaddress
+import os
 import socket
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -37,6 +39,9 @@ class Guard:
         self.may_be_private = may_be_private
         self.timeout = timeout
         self.timed_out = False
+        self.deadline = time.monotonic() + timeout
+        #: Some of the request has left, so the host may act on it whatever goes wrong later.
+        self.request_sent = False
         self.sockets: list[socket.socket] = []
 
     def connect(self, host: str, port: int) -> socket.socket:
@@ -68,20 +73,61 @@ class Guard:
                 connection.shutdown(socket.SHUT_RDWR)
 
 
+class _Watchdog:
+    """Cuts calls that run over: a socket's own time-out starts again with every byte.
+
+    One thread serves all calls, because none can be started once the interpreter is exiting.
+    """
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._changed = threading.Condition()
+        self._guards: set[Guard] = set()
+        self._started = False
+
+    def add(self, guard: Guard) -> None:
+        with self._changed:
+            if not self._started:
+                threading.Thread(target=self._run, name="lti-time-outs", daemon=True).start()
+                self._started = True
+            if all(guard.deadline < other.deadline for other in self._guards):
+                self._changed.notify()
+            self._guards.add(guard)
+
+    def remove(self, guard: Guard) -> None:
+        with self._changed:
+            self._guards.discard(guard)
+
+    def _run(self) -> None:
+        with self._changed:
+            while True:
+                first = min(self._guards, key=lambda guard: guard.deadline, default=None)
+                if first is None:
+                    self._changed.wait()
+                elif (seconds := first.deadline - time.monotonic()) > 0:
+                    self._changed.wait(seconds)
+                else:
+                    self._guards.remove(first)
+                    first.cut()
+
+
 _guard: ContextVar[Guard] = ContextVar("guard")
+_watchdog = _Watchdog()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_watchdog.reset)
 
 
 @contextmanager
 def guarded(may_be_private: bool, timeout: float) -> Iterator[Guard]:
     guard = Guard(may_be_private, timeout)
+    _watchdog.add(guard)
     token = _guard.set(guard)
-    # A socket's own time-out starts again with every byte of a reply that trickles.
-    timer = threading.Timer(timeout, guard.cut)
-    timer.start()
     try:
         yield guard
     finally:
-        timer.cancel()
+        _watchdog.remove(guard)
         _guard.reset(token)
         for connection in guard.sockets:
             connection.close()
@@ -98,6 +144,10 @@ class _Connection(HTTPConnection):
         if self.sock:  # kept alive from an earlier call
             _guard.get().watch(self.sock)
         super().putrequest(*args, **kwargs)
+
+    def send(self, data: Any) -> None:
+        super().send(data)
+        _guard.get().request_sent = True
 
 
 class _TLSConnection(_Connection, HTTPSConnection):

@@ -173,7 +173,7 @@ def test_reply_with_no_body_is_a_success(site, stub):
         (Response("403 Forbidden (Rate Limit Exceeded)", status=403), "Rate Limit", True),
         (Response("Busy", status=429), "Busy", True),
         (Response("Bad signature", status=401), "Bad signature", False),
-        (Response(status=302, headers={"Location": "/elsewhere"}), "redirect", False),
+        (Response(status=302, headers={"Location": "/elsewhere"}), "redirect", True),
         (
             reply(body="<resultScore><textString>NaN</textString></resultScore>"),
             "not a number",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pyramid_lti.delivery import outbox
+from pyramid_lti.delivery import history
 from pyramid_lti.interfaces import IRegistrationStore
 from pyramid_lti.lti13.signing import get_signer
 from pyramid_lti.services import Score, get_grade_target
@@ -50,7 +50,7 @@ def test_dump_opens_whole(dump, make_site, time_machine):
 
     registrations = site.registry.getUtility(IRegistrationStore)
     with site.transaction() as request:
-        (queued,) = outbox.in_state(request, "pending", KEY, 0, 10)
+        (queued,) = history.find(request, "pending", history.Filter(KEY), 0, 10)
         assert queued.score == Score(
             8, 10, comment="Good", submitted_at=datetime(2026, 12, 19, tzinfo=UTC)
         )

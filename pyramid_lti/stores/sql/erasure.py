@@ -20,7 +20,7 @@ def count_records(request: Request, key: str) -> dict[str, int]:
     for label, table in _COUNTED.items():
         query = select(func.count()).where(table.c.consumer_key == key)
         if table is tables.outbox:
-            query = query.where(table.c.state != "sent")
+            query = query.where(table.c.state.in_(["pending", "failed"]))
         counts[label] = read(request, query).scalar_one()
     return counts
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pyramid.registry import Registry
 from pyramid.request import Request
-from sqlalchemy import Column, ColumnElement, select
+from sqlalchemy import Column, ColumnElement, Table, select
 
 from ...model.clock import now
 from ...web.transactions import transaction_request
@@ -42,28 +42,24 @@ def reencrypt(request: Request) -> int:
 
 
 def prune(registry: Registry, log_age: timedelta) -> dict[str, int]:
-    """A transaction for each batch, so that launches go on meanwhile."""
     old = {
         "nonces": (tables.nonces, expired(tables.nonces)),
         "sessions": (tables.sessions, expired(tables.sessions)),
         "session facts": (tables.session_facts, expired(tables.session_facts)),
         "links and invitations": (tables.passes, expired(tables.passes)),
         "log entries": (tables.launch_log, tables.launch_log.c.time < now() - log_age),
-        "delivered scores": (tables.outbox, sent_long_ago()),
     }
-    removed = dict.fromkeys(old, 0)
-    for name, (table, condition) in old.items():
-        count = BATCH
-        while count == BATCH:
-            with transaction_request(registry) as request:
-                count = delete_batch(request, table, condition, BATCH)
-            removed[name] += count
+    return {name: delete_all(registry, *rows) for name, rows in old.items()}
+
+
+def delete_all(registry: Registry, table: Table, condition: ColumnElement[bool]) -> int:
+    """A transaction for each batch, so that launches go on meanwhile."""
+    removed, count = 0, BATCH
+    while count == BATCH:
+        with transaction_request(registry) as request:
+            count = delete_batch(request, table, condition, BATCH)
+        removed += count
     return removed
-
-
-def sent_long_ago() -> ColumnElement[bool]:
-    """A sent row stays for a while, so that an older score that commits late is not sent."""
-    return (tables.outbox.c.state == "sent") & (tables.outbox.c.due < now() - timedelta(days=1))
 
 
 def _secrets(request: Request) -> Iterator[tuple[Column[Any], str, str]]:

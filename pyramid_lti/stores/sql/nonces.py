@@ -1,7 +1,7 @@
 from datetime import datetime
 
 from pyramid.request import Request
-from sqlalchemy import select
+from sqlalchemy import Table, select
 from zope.interface import implementer
 
 from ...interfaces import INonceChecker
@@ -15,19 +15,15 @@ from .tables import nonces
 @implementer(INonceChecker)
 class SQLNonceChecker(SQLStore):
     def claim(self, request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
-        return claim(request, digest(consumer_key, nonce), expires)
+        return claim(request, nonces, digest(consumer_key, nonce), expires)
 
 
-def claim(request: Request, id: str, expires: datetime) -> bool:
-    if insert_new(request, nonces, {"id": id, "expires": expires}):
+def claim(request: Request, table: Table, id: str, expires: datetime) -> bool:
+    """True for one caller alone until `expires`. The table has just these two columns."""
+    if insert_new(request, table, {"id": id, "expires": expires}):
         return True
-    lapsed = (nonces.c.id == id) & (nonces.c.expires <= now())
+    lapsed = (table.c.id == id) & (table.c.expires <= now())
     # Read first: on MySQL, several replays that all went on to update would deadlock.
-    if not read(request, select(nonces.c.id).where(lapsed)).first():
+    if not read(request, select(table.c.id).where(lapsed)).first():
         return False
-    return write(request, nonces.update().where(lapsed).values(expires=expires)) == 1
-
-
-def release(request: Request, id: str, expires: datetime) -> None:
-    """Give up a claim, unless it has lapsed and is now another's."""
-    write(request, nonces.delete().where(nonces.c.id == id, nonces.c.expires == expires))
+    return write(request, table.update().where(lapsed).values(expires=expires)) == 1

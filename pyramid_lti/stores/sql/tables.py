@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Column, Index, Integer, String, Table
+from sqlalchemy import Boolean, Column, Index, Integer, String, Table
 
 from .models import Base, Key
 from .types import Digest, ExactText, Serial, UTCDateTime
@@ -79,7 +79,10 @@ grade_targets = Table(
     _required("consumer_key", Key),
     _required("user_id", Digest, index=True),
     _required("target", ExactText),
+    #: The `id` of a `ResourceLinkRecord`. Rows from format 0001 lack it.
+    Column("link_id", Digest, index=True),
 )
+#: `delivery.outbox.StoredScore` explains the columns.
 outbox = Table(
     "lti_outbox",
     metadata,
@@ -87,7 +90,7 @@ outbox = Table(
     _required("cell", Digest, index=True),
     _required("lane", Digest),
     _required("consumer_key", Key),
-    Column("user_id", Digest),
+    Column("user_id", Digest, index=True),
     _required("target", ExactText),
     Column("score", ExactText),
     _required("state", String(10)),
@@ -96,8 +99,33 @@ outbox = Table(
     _required("attempts", Integer),
     Column("error", ExactText),
     Column("in_doubt_until", UTCDateTime),
+    Column("user_link", Digest, index=True),
+    Column("bulk", Boolean),
+    Column("follows", Serial),
+    Column("calls_seen", Digest),
+    Column("called", UTCDateTime),
+    Column("delivered", UTCDateTime),
+    Column("answer", ExactText),
+    Column("retried", UTCDateTime),
     Index("ix_lti_outbox_state", "state", "lane", "id"),
+    Index("ix_lti_outbox_due", "state", "due"),
     sqlite_autoincrement=True,  # ids order the scores, so none may be used twice
+)
+delivery_leases = Table(
+    "lti_delivery_lease",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("expires", UTCDateTime),
+)
+delivery_pauses = Table(
+    "lti_delivery_pause",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("consumer_key", Key),
+    _required("until", UTCDateTime),
+    _required("failures", Integer),
+    _required("requested", Boolean),
+    _required("reason", ExactText),
 )
 registrations = Table(
     "lti_registration",

@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from alembic import op
 
-from pyramid_lti.stores.sql.types import ExactText, UTCDateTime
+from pyramid_lti.stores.sql.types import ExactText, Serial, UTCDateTime
 
 revision = "0002"
 down_revision = "0001"
@@ -12,6 +12,8 @@ down_revision = "0001"
 def upgrade() -> None:
     _add_session_facts()
     _add_accounts()
+    _add_delivery()
+    _add_links_of_targets()
 
 
 def _add_session_facts() -> None:
@@ -42,3 +44,38 @@ def _add_accounts() -> None:
         "lti_consumer",
         sa.Column("institution_roles", sa.Boolean(), nullable=False, server_default=sa.false()),
     )
+
+
+def _add_delivery() -> None:
+    op.add_column("lti_outbox", sa.Column("user_link", sa.String(32)))
+    op.add_column("lti_outbox", sa.Column("bulk", sa.Boolean()))
+    op.add_column("lti_outbox", sa.Column("follows", Serial))
+    op.add_column("lti_outbox", sa.Column("calls_seen", sa.String(32)))
+    op.add_column("lti_outbox", sa.Column("called", UTCDateTime()))
+    op.add_column("lti_outbox", sa.Column("delivered", UTCDateTime()))
+    op.add_column("lti_outbox", sa.Column("answer", ExactText()))
+    op.add_column("lti_outbox", sa.Column("retried", UTCDateTime()))
+    op.create_index("ix_lti_outbox_user_id", "lti_outbox", ["user_id"])
+    op.create_index("ix_lti_outbox_user_link", "lti_outbox", ["user_link"])
+    op.create_index("ix_lti_outbox_due", "lti_outbox", ["state", "due"])
+    op.create_table(
+        "lti_delivery_lease",
+        sa.Column("id", sa.String(32), nullable=False),
+        sa.Column("expires", UTCDateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_lti_delivery_lease"),
+    )
+    op.create_table(
+        "lti_delivery_pause",
+        sa.Column("id", sa.String(32), nullable=False),
+        sa.Column("consumer_key", ExactText(255), nullable=False),
+        sa.Column("until", UTCDateTime(), nullable=False),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("requested", sa.Boolean(), nullable=False),
+        sa.Column("reason", ExactText(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_lti_delivery_pause"),
+    )
+
+
+def _add_links_of_targets() -> None:
+    op.add_column("lti_grade_target", sa.Column("link_id", sa.String(32)))
+    op.create_index("ix_lti_grade_target_link_id", "lti_grade_target", ["link_id"])

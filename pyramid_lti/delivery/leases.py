@@ -1,0 +1,31 @@
+"""Only the holder of a cell's lease sends its scores. A lease lapses if its holder dies."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from pyramid.registry import Registry
+from pyramid.request import Request
+from sqlalchemy import bindparam
+
+from ..stores.sql.nonces import claim
+from ..stores.sql.statements import write
+from ..stores.sql.tables import delivery_leases
+from ..web.state import get_settings
+
+_RELEASE = delivery_leases.delete().filter_by(id=bindparam("lease"), expires=bindparam("until"))
+
+
+def lease_time(registry: Registry) -> timedelta:
+    """Enough for a token and the score, and both again. A call in doubt gets as long to land."""
+    return timedelta(seconds=4 * get_settings(registry).http_timeout + 10)
+
+
+def take(request: Request, ids: Iterable[str], expires: datetime) -> set[str]:
+    """Those that were free. In order, so that two workers cannot wait for each other."""
+    return {id for id in sorted(set(ids)) if claim(request, delivery_leases, id, expires)}
+
+
+def release(request: Request, leases: Iterable[tuple[str, datetime]]) -> None:
+    """One that has lapsed and is now another's has another end, and so stays."""
+    if rows := [{"lease": id, "until": expires} for id, expires in sorted(leases)]:
+        write(request, _RELEASE, rows)

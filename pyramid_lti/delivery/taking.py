@@ -1,0 +1,152 @@
+"""Taking a few of a host's scores from the queue, in one transaction."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from pyramid.request import Request
+
+from ..model.clock import now
+from ..model.errors import ServiceError
+from ..model.grades import is_submission, sets_grade
+from ..web.reply import CallError
+from . import leases, outbox, pauses
+from .backends import GradeService, GradeServices
+from .cells import Cell
+from .jobs import Job
+from .outbox import StoredScore, ids_of
+from .pauses import Pause
+from .sending import Sending
+
+#: Longer than a large regrade takes, so a score this old has most likely had no worker.
+_LONG_WAIT = timedelta(minutes=15)
+#: An operator's retry is meant to overrule even a grade from the same second.
+_RETRY_LEAD = timedelta(seconds=2)
+
+
+@dataclass
+class Taken:
+    jobs: list[Job] = field(default_factory=list)
+    #: Another call for their cell is under way, or in doubt.
+    busy: list[StoredScore] = field(default_factory=list)
+    #: An earlier score in their cell must go first.
+    behind: list[StoredScore] = field(default_factory=list)
+    #: Hosts that have a score to send in one of these cells.
+    hosts: set[str] = field(default_factory=set)
+    paused: bool = False
+
+
+def take(request: Request, wanted: list[StoredScore], forced_since: datetime | None) -> Taken:
+    """With `forced_since`, all back-off is ignored for scores that were not tried since then."""
+    # The leases come first: at some isolation levels, the first read fixes what later ones see.
+    expires = now() + leases.lease_time(request.registry)
+    free = leases.take(request, (id for row in wanted for id in ids_of(row.target)), expires)
+    pause = pauses.get(request, wanted[0].host)
+    if pause and pause.active and (pause.requested or not forced_since):
+        taken = Taken(paused=True)
+    else:
+        taking = _Taking(request, free, expires, pause, forced_since)
+        taken = taking.choose_from(wanted)
+    kept = {lease for job in taken.jobs for lease in job.leases}
+    leases.release(request, {(id, expires) for id in free} - kept)
+    return taken
+
+
+class _Taking:
+    def __init__(
+        self,
+        request: Request,
+        free: set[str],
+        expires: datetime,
+        pause: Pause | None,
+        forced_since: datetime | None,
+    ) -> None:
+        self._request, self._free, self._expires = request, set(free), expires
+        self._pause, self._forced_since = pause, forced_since
+        self._services = GradeServices(request)
+        self._taken = Taken()
+        self._changes: dict[int, dict[str, Any]] = {}
+        self._removed: set[int] = set()
+
+    def choose_from(self, wanted: list[StoredScore]) -> Taken:
+        old = [row.target for row in wanted if row.is_old]
+        near = outbox.near(self._request, (row.target for row in wanted), old)
+        for row in wanted:
+            if not self._free.issuperset(ids_of(row.target)):
+                self._taken.busy.append(row)
+            elif row.damage:
+                self._start(row, ServiceError(row.damage))
+            else:
+                self._consider(row.id, Cell(row.target, near))
+        outbox.change(self._request, self._changes)
+        outbox.remove(self._request, self._removed)
+        return self._taken
+
+    def _consider(self, id: int, cell: Cell) -> None:
+        cell.settle()
+        for changed, values in cell.changes.items():
+            self._changes.setdefault(changed, {}).update(values)
+        self._removed.update(cell.removed)
+        row, first = cell.get(id), cell.next
+        if first and first.id != id and cell.changes:
+            self._taken.hosts.add(first.host)
+        if row is None or row.state != "pending" or not self._is_due(row):
+            return
+        if first and first.id != id:
+            self._taken.behind.append(row)
+        elif until := cell.doubt_before(row):
+            self._changes.setdefault(id, {})["due"] = until
+            self._taken.busy.append(row)
+        else:
+            self._start(row, self._prepare(row, cell))
+
+    def _is_due(self, row: StoredScore) -> bool:
+        if self._forced_since and not (row.called and row.called >= self._forced_since):
+            return True
+        return row.due <= now()
+
+    def _start(self, row: StoredScore, sending: Sending | ServiceError) -> None:
+        self._free.difference_update(ids_of(row.target))
+        # If this worker is killed, that is just what the others must assume.
+        away = {"due": self._expires, "in_doubt_until": self._expires}
+        self._changes.setdefault(row.id, {}).update(away)
+        self._taken.jobs.append(Job(row, sending, now(), self._expires, self._pause))
+
+    def _prepare(self, row: StoredScore, cell: Cell) -> Sending | ServiceError:
+        try:
+            service = self._services.for_target(row.target)
+        except ServiceError as error:
+            # What can pass, such as a disabled consumer, holds for all the host's scores.
+            return CallError(error.message, outage=True) if error.retryable else error
+        was_paused = self._pause is not None and row.queued <= self._pause.until
+        delayed = row.reached_lms_by or was_paused or now() - row.queued > _LONG_WAIT
+        return _sending(service, row, cell, held_up=bool(delayed) and not row.retried)
+
+
+def _sending(service: GradeService, row: StoredScore, cell: Cell, held_up: bool) -> Sending:
+    score, submitted, may_repeat = row.score, row.queued, row.reached_lms_by is not None
+    if score and row.delivered:
+        score = replace(score, regrade=True)
+    elif score and score.regrade and (work := _undelivered_work(row, cell)) and work.score:
+        # The regrade took the place of the submission, so it has to hand the work in.
+        score = replace(
+            score,
+            regrade=False,
+            text=work.score.text,
+            url=work.score.url,
+            submitted_at=work.score.submitted_at or score.submitted_at,
+        )
+        submitted, may_repeat = work.queued, True
+    made = row.retried + _RETRY_LEAD if row.retried else row.queued
+    return Sending(
+        service, score, made, cell.rows, submitted, held_up=held_up, may_repeat=may_repeat
+    )
+
+
+def _undelivered_work(row: StoredScore, cell: Cell) -> StoredScore | None:
+    for earlier in reversed([each for each in cell.rows if each.place < row.place]):
+        if earlier.state == "sent" and (sets_grade(earlier.score) or is_submission(earlier.score)):
+            return None
+        if earlier.state == "dropped" and earlier.follows is None and is_submission(earlier.score):
+            return earlier
+    return None

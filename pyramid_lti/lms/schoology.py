@@ -1,0 +1,3 @@
+from .product import Product
+
+SCHOOLOGY = Product("schoology", needs_comment=True)
