@@ -18,7 +18,8 @@ def prepare(config_uri: str) -> str:
         lms, consumers = practice_lms(settings), registry.getUtility(IConsumerStore)
         key, secret = settings["practice_lms.key"], settings["practice_lms.secret"]
         # Each time, which undoes whatever was tried on it in the admin pages.
-        consumers.save(request, Consumer(key, secret, "Practice LMS"))
+        # Like Open edX, the practice LMS sends no course roles under LTI 1.3.
+        consumers.save(request, Consumer(key, secret, "Practice LMS", institution_roles=True))
         registry.getUtility(IRegistrationStore).save(request, lms.registration)
     return f"{lms.url}/"
 

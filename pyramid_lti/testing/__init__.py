@@ -5,6 +5,7 @@ from .connected import ConnectedLMS, connected_lms
 from .launches import launch_params, sign_launch
 from .lms import PracticeLMS
 from .login import login
+from .queued import queued_scores
 
 __all__ = [
     "ConnectedLMS",
@@ -12,6 +13,7 @@ __all__ = [
     "connected_lms",
     "launch_params",
     "login",
+    "queued_scores",
     "sign_launch",
     "transaction_request",
 ]

@@ -8,8 +8,10 @@ from typing import Any
 import requests
 from pyramid.request import Request
 
+from ..delivery import pauses
 from ..delivery.courier import get_courier
 from ..interfaces import IRegistrationStore
+from ..stores.sql.database import get_database
 from ..web.state import get_settings
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, base_url
 from .lms import PracticeLMS, pages
@@ -21,13 +23,13 @@ from .login import ensure_consumer, registry_of, tool_request
 class ConnectedLMS:
     """Made by `connected_lms`. A person is "instructor", "assistant", "learner" or "guest"."""
 
-    def __init__(self, testapp: Any, url: str, version: str) -> None:
+    def __init__(self, testapp: Any, url: str, version: str, *, like: str | None = None) -> None:
         self._testapp, self._registry, self._version = testapp, registry_of(testapp), version
         with tool_request(testapp) as request:
             consumer = ensure_consumer(request, "practice-lms")
             base, path = base_url(request), request.route_url(LAUNCH_ROUTE, _app_url="")
             secret = consumer.secret or ""
-            self._app = PracticeLMS(url, base, consumer.key, secret, launch_path=path)
+            self._app = PracticeLMS(url, base, consumer.key, secret, launch_path=path, like=like)
             if version == "1.3":
                 self._registry.getUtility(IRegistrationStore).save(request, self._app.registration)
             jwks = Request.blank(
@@ -62,18 +64,31 @@ class ConnectedLMS:
         return self._course.scores.get((activity, PEOPLE["learner"].id or ""))
 
     def set_grade_service(self, *, down: bool) -> None:
+        """Start an outage, or end it. Its end also ends the pause that it caused in the queue."""
         self._course.grades_down = down
+        if not down and get_database(self._registry).in_use:
+            get_courier(self._registry).wait()
+            with tool_request(self._testapp) as request:
+                for pause in pauses.active(request):
+                    if pause.consumer_key == self._course.key:
+                        pauses.end(request, pause)
 
 
 @contextmanager
-def connected_lms(testapp: Any, version: str = "1.1") -> Iterator[ConnectedLMS]:
-    """Serve the practice LMS on loopback, and add it to the application as a consumer."""
+def connected_lms(
+    testapp: Any, version: str = "1.1", *, like: str | None = None
+) -> Iterator[ConnectedLMS]:
+    """Serve the practice LMS on loopback, and add it to the application as a consumer.
+
+    `testapp` is a WebTest `TestApp`, and `version` is "1.1" or "1.3". With `like` it behaves as
+    "moodle", "canvas", "blackboard", "sakai" or "openedx" does; another name is a `ValueError`.
+    """
     registry = registry_of(testapp)
     assert version in ("1.1", "1.3"), 'version is "1.1" or "1.3"'
     allowed = "127.0.0.1" in get_settings(registry).allow_private_hosts
     assert allowed, "the application under test needs lti.allow_private_hosts = 127.0.0.1"
     with LoopbackServer() as server:
-        lms = ConnectedLMS(testapp, server.url, version)
+        lms = ConnectedLMS(testapp, server.url, version, like=like)
         server.set_app(lms._app)
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:

@@ -5,6 +5,7 @@ from argparse import ArgumentParser
 from contextlib import suppress
 
 from .app import PracticeLMS
+from .characters import REAL_ONES
 from .server import LoopbackServer
 
 
@@ -15,14 +16,14 @@ def main() -> None:
     parser.add_argument("--secret", required=True)
     parser.add_argument("--launch-path", default="/lti/launch")
     parser.add_argument("--port", type=int, default=6544)
+    parser.add_argument("--like", choices=REAL_ONES, help="the real LMS to behave like")
     given = parser.parse_args()
     try:
         server = LoopbackServer(given.port)
     except OSError as error:
         parser.exit(1, f"Cannot listen on port {given.port}: {error.strerror}\n")
-    lms = PracticeLMS(
-        server.url, given.tool_url, given.key, given.secret, launch_path=given.launch_path
-    )
+    options = {"launch_path": given.launch_path, "like": given.like}
+    lms = PracticeLMS(server.url, given.tool_url, given.key, given.secret, **options)
     server.set_app(lms)
     known = lms.registration
     print(

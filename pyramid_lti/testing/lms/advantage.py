@@ -2,92 +2,108 @@
 
 import hmac
 import secrets
-from typing import Any
 
-from pyramid.httpexceptions import HTTPNotFound, HTTPServiceUnavailable, HTTPUnauthorized
+from pyramid.httpexceptions import HTTPServiceUnavailable
 from pyramid.request import Request
+from pyramid.response import Response
 
 from ...lti13 import names
+from .characters import CHARACTERS
+from .characters.standard import Fields, Refused, Standard, json_response
 from .course import COURSE, PEOPLE, Course
-from .lti13 import describe, from_tool, platform_key, roles_of
-
-_TOKEN_KEY = secrets.token_bytes()
-_FILTERS = {"tag": "tag", "resource_id": "resourceId", "resource_link_id": "resourceLinkId"}
+from .lti13 import describe, from_tool, platform_key
 
 
 def jwks(course: Course, request: Request) -> object:
     return {"keys": [platform_key().as_dict(private=False)]}
 
 
-def token(course: Course, request: Request) -> object:
-    from_tool(course, request.POST["client_assertion"], f"{course.url}/token")
+def token(course: Course, request: Request) -> Response:
+    lms = CHARACTERS[course.like]
+    if course.throttled:
+        return lms.throttled()
+    try:
+        from_tool(course, request.POST["client_assertion"], f"{course.url}/token")
+    except OSError:
+        return lms.unreachable_keys()
     scope = request.POST["scope"]
-    return {"access_token": _token_for(scope), "token_type": "Bearer", "expires_in": 3600}
+    granted = {"access_token": _token_for(course, scope), "token_type": "Bearer"}
+    return lms.token_reply(granted | {"expires_in": 3600, "scope": scope})
 
 
 def members(course: Course, request: Request) -> object:
-    _authorize(request, names.ROSTER_SCOPE)
+    lms = CHARACTERS[course.like]
+    authorize(lms, course, request, names.ROSTER_SCOPE)
     enrolled = [
-        {"user_id": p.id, "roles": roles_of(p), **describe(p)} for p in PEOPLE.values() if p.id
+        {"user_id": person.id, "roles": lms.roster_roles(person), **describe(person)}
+        for person in PEOPLE.values()
+        if person.id
     ]
     return {"id": request.url, "context": COURSE, "members": enrolled}
 
 
-def line_items(course: Course, request: Request) -> object:
+def line_items(lms: Standard, course: Course, request: Request) -> Response:
     if request.method == "POST":
-        _authorize(request, names.LINE_ITEM_SCOPE)
+        authorize(lms, course, request, names.LINE_ITEM_SCOPE)
+        lms.check_line_item(course, request)
         course.columns[id := secrets.token_hex(4)] = request.json_body
-        return _line_item(course, id)
-    _authorize(request, names.LINE_ITEM_SCOPE, names.READ_LINE_ITEM_SCOPE)
-    wanted = {field: request.GET[name] for name, field in _FILTERS.items() if name in request.GET}
-    items = [_line_item(course, id) for id in list(course.columns)]
-    return [item for item in items if wanted.items() <= item.items()]
+        return lms.line_item_reply(request, _line_item(lms, course, id))
+    authorize(lms, course, request, names.LINE_ITEM_SCOPE, names.READ_LINE_ITEM_SCOPE)
+    filters = lms.line_item_filters
+    wanted = {field: request.GET[name] for name, field in filters.items() if name in request.GET}
+    items = [_line_item(lms, course, id) for id in list(course.columns)]
+    return lms.listing(request, [item for item in items if wanted.items() <= item.items()])
 
 
-def line_item(course: Course, request: Request) -> object:
-    id = _column(course, request, names.LINE_ITEM_SCOPE)
+def line_item(lms: Standard, course: Course, request: Request) -> Response:
+    id = _column(lms, course, request, names.LINE_ITEM_SCOPE)
+    if request.method == "GET":
+        return json_response(_line_item(lms, course, id))
+    lms.check_line_item(course, request)
     if request.method == "DELETE":
-        return course.columns.pop(id)
-    if request.method == "PUT":
-        course.columns[id] = request.json_body
-    return _line_item(course, id)
+        return lms.line_item_reply(request, course.columns.pop(id))
+    course.columns[id] = request.json_body
+    return lms.line_item_reply(request, _line_item(lms, course, id))
 
 
-def scores(course: Course, request: Request) -> object:
-    id, score = _column(course, request, names.SCORE_SCOPE), request.json_body
-    fraction = score["scoreGiven"] / score["scoreMaximum"] if "scoreGiven" in score else None
-    course.set_score(id, score["userId"], fraction)
-    return {}
+def scores(lms: Standard, course: Course, request: Request) -> Response:
+    column = _column(lms, course, request, names.SCORE_SCOPE)
+    with course.lock:
+        return lms.take_score(course, column, request.json_body)
 
 
-def results(course: Course, request: Request) -> object:
-    id = _column(course, request, names.RESULT_SCOPE)
-    maximum = course.columns[id]["scoreMaximum"]
-    return [
-        {"userId": user_id, "resultScore": fraction * maximum, "resultMaximum": maximum}
-        for (column, user_id), fraction in list(course.scores.items())
-        if column == id and request.GET.get("user_id") in (None, user_id)
-    ]
+def results(lms: Standard, course: Course, request: Request) -> Response:
+    column = _column(lms, course, request, names.RESULT_SCOPE)
+    return lms.listing(request, lms.results(course, column, request))
 
 
-def _column(course: Course, request: Request, scope: str) -> str:
+def check_service_is_up(lms: Standard, course: Course) -> None:
     if course.grades_down:
         raise HTTPServiceUnavailable(text="The grade service is switched off.")
-    _authorize(request, scope)
+    if course.throttled:
+        raise Refused(lms.throttled())
+
+
+def authorize(lms: Standard, course: Course, request: Request, *scopes: str) -> None:
+    offered = [scope for scope in map(lms.scope_for, scopes) if scope in lms.scopes]
+    if request.headers.get("Authorization") not in [
+        f"Bearer {_token_for(course, scope)}" for scope in offered
+    ]:
+        raise Refused(lms.bad_token())
+
+
+def _column(lms: Standard, course: Course, request: Request, scope: str) -> str:
+    check_service_is_up(lms, course)
+    authorize(lms, course, request, scope)
     id: str = request.matchdict["id"]
     if id not in course.columns:
-        raise HTTPNotFound(text="This activity is no longer in the gradebook.")
+        raise Refused(lms.error(404, "This activity is no longer in the gradebook."))
     return id
 
 
-def _line_item(course: Course, id: str) -> dict[str, Any]:
-    return course.columns[id] | {"id": f"{course.url}/lineitems/{id}"}
+def _line_item(lms: Standard, course: Course, id: str) -> Fields:
+    return course.columns[id] | {"id": lms.line_item_url(course, id)}
 
 
-def _token_for(scope: str) -> str:
-    return hmac.digest(_TOKEN_KEY, scope.encode(), "sha256").hex()
-
-
-def _authorize(request: Request, *scopes: str) -> None:
-    if request.headers.get("Authorization") not in [f"Bearer {_token_for(s)}" for s in scopes]:
-        raise HTTPUnauthorized(text="The access token is not one for this scope.")
+def _token_for(course: Course, scope: str) -> str:
+    return hmac.digest(course.token_key, scope.encode(), "sha256").hex()

@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -6,12 +7,15 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 import requests
 from pyramid.config import Configurator, global_registries
+from pyramid.events import NewResponse
 from pyramid.httpexceptions import HTTPFound
 
 from ...model.registration import Registration
 from ...model.settings import Settings
 from ...web.state import SETTINGS_KEY
 from . import advantage, lti11, lti13, pages
+from .characters import CHARACTERS, character_like
+from .characters.standard import Refused, Standard
 from .course import FIRST_ACTIVITY, Course
 
 _ROUTES: dict[str, Callable[..., object]] = {
@@ -22,21 +26,18 @@ _ROUTES: dict[str, Callable[..., object]] = {
     "/auth": pages.authenticate,
     "/content": pages.take_content,
     "/return": pages.come_back,
-    "/outcomes": lti11.outcomes,
     "/jwks": advantage.jwks,
     "/token": advantage.token,
     "/members": advantage.members,
-    "/lineitems": advantage.line_items,
-    "/lineitems/{id}": advantage.line_item,
-    "/lineitems/{id}/scores": advantage.scores,
-    "/lineitems/{id}/results": advantage.results,
 }
 
 
 class PracticeLMS:
     """A WSGI application, to be served at `url`, that launches the tool at `tool_url`.
 
-    With `beside`, one server can hold both: requests outside `url` go on to that application.
+    `key` and `secret` are those of a consumer that the tool has. With `beside`, one server can
+    hold both: requests outside `url` go on to that application. With `like` it behaves as
+    "moodle", "canvas", "blackboard", "sakai" or "openedx" does; another name is a `ValueError`.
     """
 
     def __init__(
@@ -48,9 +49,10 @@ class PracticeLMS:
         *,
         launch_path: str = "/lti/launch",
         beside: Any = None,
+        like: str | None = None,
     ) -> None:
         self.url, tool_url = url.rstrip("/"), tool_url.rstrip("/")
-        self._beside = beside
+        self._beside, character = beside, character_like(like)
         self._course = Course(
             self.url,
             tool_url + launch_path,
@@ -58,6 +60,8 @@ class PracticeLMS:
             key,
             secret,
             lambda: requests.get(f"{tool_url}/lti/jwks", timeout=10).json(),
+            issuer=character.issuer or self.url,
+            like=character.name,
         )
         self._course.add_activity("Week 1 quiz", None, {}, 10, FIRST_ACTIVITY)
         self._app = _make_app(self._course)
@@ -66,9 +70,9 @@ class PracticeLMS:
     def registration(self) -> Registration:
         """What the tool must store in order to take this LMS's LTI 1.3 launches."""
         auth, token, jwks = (f"{self.url}/{path}" for path in ("auth", "token", "jwks"))
-        deployments = [lti13.DEPLOYMENT_ID]
+        course, deployments = self._course, [lti13.DEPLOYMENT_ID]
         return Registration(
-            self._course.key, self.url, lti13.CLIENT_ID, deployments, auth, token, jwks
+            course.key, course.issuer, lti13.CLIENT_ID, deployments, auth, token, jwks
         )
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -84,13 +88,38 @@ class PracticeLMS:
         return body
 
 
+def _grade_routes(lms: Standard) -> dict[str, Callable[..., object]]:
+    item = f"{lms.line_items_path}/{{id}}{lms.line_item_suffix}"
+    views = {
+        lms.outcomes_path: lti11.outcomes,
+        lms.line_items_path: advantage.line_items,
+        item: advantage.line_item,
+        f"{item}/scores": advantage.scores,
+        **{item + path: advantage.results for path in lms.results_paths},
+    }
+    return {pattern: _as_view(lms, view) for pattern, view in views.items()}
+
+
+def _as_view(lms: Standard, view: Callable[..., object]) -> Callable[..., object]:
+    return lambda course, request: view(lms, course, request)
+
+
+def _tell_the_time(course: Course, event: NewResponse) -> None:
+    event.response.date = course.now()
+
+
 def _make_app(course: Course) -> Any:
     config = Configurator(root_factory=lambda request: course)
     templates = str(Path(__file__).with_name("templates"))
     config.registry[SETTINGS_KEY] = Settings(template_dirs=(templates,))
-    for pattern, view in _ROUTES.items():
+    routes = dict(_ROUTES)
+    for character in CHARACTERS.values():
+        routes |= _grade_routes(character)
+    for pattern, view in routes.items():
         config.add_route(pattern, urlsplit(course.url).path + pattern)
         config.add_view(view, route_name=pattern, renderer="json")
+    config.add_exception_view(lambda refused, request: refused.response, Refused)
+    config.add_subscriber(partial(_tell_the_time, course), NewResponse)
     app = config.make_wsgi_app()
     global_registries.remove(config.registry)  # scripts look there for the tool's registry
     return app

@@ -1,10 +1,13 @@
 """The sample course, and what the LMS knows of the tool."""
 
 import secrets
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
+from ...model.clock import now
 from ...model.roles import Role
 
 COURSE = {"id": "sample-course", "title": "Introduction to Science", "label": "SCI 101"}
@@ -57,6 +60,18 @@ class Click:
 
 
 @dataclass
+class Entry:
+    """What the gradebook knows of one user in one column, besides the score."""
+
+    changed: datetime | None = None
+    comments: list[str] = field(default_factory=list)
+    attempts: int = 0
+    submitted_at: datetime | None = None
+    needs_review: bool = False
+    last_message: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
 class Course:
     url: str
     launch_url: str
@@ -64,12 +79,37 @@ class Course:
     key: str
     secret: str = field(repr=False)
     tool_keys: Callable[[], Any]
+    issuer: str
+    #: The name of the character that launches.
+    like: str
     activities: dict[str, Activity] = field(default_factory=dict)
     #: Gradebook columns by id, as line items. An activity's column has the activity's id.
     columns: dict[str, dict[str, Any]] = field(default_factory=dict)
     #: Fractions, by column and user id.
     scores: dict[tuple[str, str], float] = field(default_factory=dict)
+    entries: dict[tuple[str, str], Entry] = field(default_factory=dict)
+    #: The ids of those who can have a grade.
+    learners: set[str | None] = field(default_factory=lambda: {PEOPLE["learner"].id})
+    #: Held while a score is compared with the gradebook and applied.
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
     grades_down: bool = False
+    throttled: bool = False
+    #: False for a tool that has Basic Outcomes as its only service, where the LMS allows that.
+    offers_advantage: bool = True
+    allowed_attempts: int | None = None
+    clock_lead: timedelta = timedelta(0)
+    token_key: bytes = field(default_factory=secrets.token_bytes, repr=False)
+
+    def now(self) -> datetime:
+        return now() + self.clock_lead
+
+    def restart(self) -> None:
+        """Forget the access tokens."""
+        self.token_key = secrets.token_bytes()
+
+    def entry(self, column: str, user_id: str) -> Entry:
+        return self.entries.setdefault((column, user_id), Entry())
 
     def add_activity(
         self,
@@ -85,11 +125,11 @@ class Course:
             self.columns[id] = {"label": title, "scoreMaximum": points, "resourceLinkId": id}
 
     def set_score(self, column: str, user_id: str, fraction: float | None) -> None:
+        self.entry(column, user_id).changed = self.now()
         if fraction is None:
             self.scores.pop((column, user_id), None)
         else:
             self.scores[column, user_id] = fraction
 
     def is_graded(self, click: Click) -> bool:
-        has_column = click.activity is not None and click.activity.id in self.columns
-        return has_column and click.person.id is not None and click.person.role == Role.LEARNER
+        return click.activity is not None and click.activity.id in self.columns

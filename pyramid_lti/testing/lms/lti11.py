@@ -9,25 +9,22 @@ from dataclasses import replace
 import requests
 from defusedxml.ElementTree import fromstring
 from oauthlib.oauth1.rfc5849.signature import collect_parameters
-from pyramid.httpexceptions import HTTPServiceUnavailable, HTTPUnauthorized
+from pyramid.httpexceptions import HTTPUnauthorized
 from pyramid.request import Request
 from pyramid.response import Response
 
-from ...lti11.outcomes import NAMESPACE
 from ...lti11.signature import HASHES, Signable, normal_url
+from ...lti13.names import BASIC_OUTCOME_SCOPE
 from ...model.content import LTI_LINK
 from ...model.launch import MessageType
 from ...model.params import Pairs
 from ..launches import launch_params, sign_launch
+from .advantage import authorize, check_service_is_up
+from .characters import CHARACTERS
+from .characters.standard import Standard
 from .course import COURSE, Click, Course
 
-_REPLY = """<?xml version="1.0" encoding="UTF-8"?>
-<imsx_POXEnvelopeResponse xmlns="{namespace}">
-<imsx_POXHeader><imsx_POXResponseHeaderInfo><imsx_version>V1.0</imsx_version><imsx_statusInfo>
-<imsx_codeMajor>{code}</imsx_codeMajor><imsx_description>{description}</imsx_description>
-</imsx_statusInfo></imsx_POXResponseHeaderInfo></imsx_POXHeader>
-<imsx_POXBody>{body}</imsx_POXBody>
-</imsx_POXEnvelopeResponse>"""
+_BAD_SIGNATURE = "The signature does not match."
 
 
 def launch_form(course: Course, click: Click) -> tuple[str, dict[str, str]]:
@@ -50,7 +47,7 @@ def launch_form(course: Course, click: Click) -> tuple[str, dict[str, str]]:
 
 
 def _params(course: Course, click: Click) -> dict[str, str]:
-    person, activity = click.person, click.activity
+    lms, person, activity = CHARACTERS[course.like], click.person, click.activity
     params: dict[str, str | None] = {
         **{f"context_{name}": value for name, value in COURSE.items()},
         "user_id": person.id,
@@ -62,66 +59,60 @@ def _params(course: Course, click: Click) -> dict[str, str]:
         "launch_presentation_return_url": f"{course.url}/return",
         "tool_consumer_instance_guid": "practice-lms",
         "tool_consumer_instance_name": "Practice LMS",
-        "tool_consumer_info_product_family_code": "practice-lms",
+        "tool_consumer_info_product_family_code": lms.family,
     }
     if activity is None:
         params |= {
             "lti_message_type": MessageType.CONTENT_SELECTION.value,
             "content_item_return_url": f"{course.url}/content",
             "accept_media_types": LTI_LINK,
-            "accept_presentation_document_targets": "iframe,window",
+            "accept_presentation_document_targets": lms.picker_targets,
             "accept_multiple": "true",
         }
     else:
         params |= {f"custom_{name}": value for name, value in activity.custom.items()}
-        if course.is_graded(click):
-            params["lis_outcome_service_url"] = f"{course.url}/outcomes"
-            params["lis_result_sourcedid"] = f"{activity.id}:{person.id}"
+        if lms.gives_target(course, click):
+            params["lis_outcome_service_url"] = course.url + lms.outcomes_path
+            params["lis_result_sourcedid"] = lms.sourcedid(activity.id, person.id or "")
+    lms.adjust_params(course, click, params)
     return launch_params(person.role, **params)
 
 
 def take_content(course: Course, request: Request) -> int:
-    _verify(course, request, list(request.params.items()))
+    if not _is_signed(course, request, list(request.params.items())):
+        raise HTTPUnauthorized(text=_BAD_SIGNATURE)
     items = json.loads(request.POST["content_items"])["@graph"]
     for item in items:
         points = item.get("lineItem", {}).get("scoreConstraints", {}).get("normalMaximum")
+        points = points and CHARACTERS[course.like].picked_points(points, "1.1")
         course.add_activity(item["title"], item.get("url"), item.get("custom", {}), points)
     return len(items)
 
 
-def outcomes(course: Course, request: Request) -> Response:
-    if course.grades_down:
-        raise HTTPServiceUnavailable(text="The grade service is switched off.")
+def outcomes(lms: Standard, course: Course, request: Request) -> Response:
+    check_service_is_up(lms, course)
+    if request.headers.get("Authorization", "").startswith("Bearer "):
+        authorize(lms, course, request, BASIC_OUTCOME_SCOPE)
+    elif problem := _oauth_problem(course, request):
+        return lms.bad_signature(problem)
+    call = fromstring(request.body).findall("{*}imsx_POXBody/*")[0]
+    with course.lock:
+        return lms.outcome(course, call.tag.rpartition("}")[2].removesuffix("Request"), call)
+
+
+def _oauth_problem(course: Course, request: Request) -> str | None:
     pairs = collect_parameters(headers=dict(request.headers), exclude_oauth_signature=False)
-    oauth = _verify(course, request, pairs)
+    if not _is_signed(course, request, pairs):
+        return _BAD_SIGNATURE
+    oauth = dict(pairs)
     body_hash = hashlib.new(HASHES[oauth["oauth_signature_method"]], request.body).digest()
     if oauth.get("oauth_body_hash") != base64.b64encode(body_hash).decode():
-        raise HTTPUnauthorized(text="The body hash does not match.")
-
-    call = fromstring(request.body).findall("{*}imsx_POXBody/*")[0]
-    operation = call.tag.rpartition("}")[2].removesuffix("Request")
-    column, _, user_id = call.findtext(".//{*}sourcedId", "").partition(":")
-    if column not in course.columns:
-        return _reply("failure", "This activity is no longer in the gradebook.", "")
-    result = ""
-    if operation == "readResult":
-        score = course.scores.get((column, user_id), "")
-        result = f"<result><resultScore><textString>{score}</textString></resultScore></result>"
-    else:
-        text = call.findtext(".//{*}resultScore/{*}textString")
-        course.set_score(column, user_id, float(text) if text else None)
-    return _reply("success", "Done.", f"<{operation}Response>{result}</{operation}Response>")
+        return "The OAuth body hash does not match."
+    return None
 
 
-def _reply(code: str, description: str, body: str) -> Response:
-    xml = _REPLY.format(namespace=NAMESPACE, code=code, description=description, body=body)
-    return Response(xml.encode(), content_type="application/xml")
-
-
-def _verify(course: Course, request: Request, pairs: Pairs) -> dict[str, str]:
+def _is_signed(course: Course, request: Request, pairs: Pairs) -> bool:
     fields = dict(pairs)
     method, url = fields.get("oauth_signature_method", ""), normal_url(request.url)
     signature = fields.get("oauth_signature", "")
-    if method not in HASHES or not Signable(pairs, method).matches(signature, url, course.secret):
-        raise HTTPUnauthorized(text="The signature does not match.")
-    return fields
+    return method in HASHES and Signable(pairs, method).matches(signature, url, course.secret)

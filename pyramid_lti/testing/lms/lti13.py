@@ -1,8 +1,8 @@
 """The LMS's side of an LTI 1.3 launch, and of Deep Linking."""
 
 import secrets
+import threading
 import time
-from functools import cache
 from typing import Any
 
 from joserfc import jwt
@@ -14,21 +14,27 @@ from pyramid.request import Request
 from ...lti13 import names
 from ...lti13.names import LTI
 from ...model.launch import LTI_13
+from .characters import CHARACTERS
 from .course import COURSE, Click, Course, Person
 
 CLIENT_ID = "practice-client"
 DEPLOYMENT_ID = "practice-deployment"
+_keys: dict[str, RSAKey] = {}
+_making_key = threading.Lock()
 
 
-@cache
 def platform_key(purpose: str = "published") -> RSAKey:
     """One for each purpose, made when first needed."""
-    return RSAKey.generate_key(2048, {"kid": secrets.token_hex(8), "use": "sig", "alg": "RS256"})
+    with _making_key:
+        if purpose not in _keys:
+            kid = secrets.token_hex(8)
+            _keys[purpose] = RSAKey.generate_key(2048, {"kid": kid, "use": "sig", "alg": "RS256"})
+        return _keys[purpose]
 
 
 def login_form(course: Course, click: Click, hint: str) -> tuple[str, dict[str, str]]:
     return course.login_url, {
-        "iss": course.url,
+        "iss": course.issuer,
         "client_id": CLIENT_ID,
         "lti_deployment_id": DEPLOYMENT_ID,
         "login_hint": click.person.id or "guest",
@@ -45,6 +51,7 @@ def launch_form(course: Course, click: Click, request: Request) -> tuple[str, di
     issued = int(time.time()) - (900 if click.fault == "expired" else 0)
     nonce = "from-an-earlier-login" if click.fault == "replayed" else asked["nonce"]
     claims = _claims(course, click) | {"iat": issued, "exp": issued + 60, "nonce": nonce}
+    CHARACTERS[course.like].adjust_claims(course, click, claims)
     if click.fault == "missing":
         del claims[LTI + "resource_link" if click.activity else names.SELECTION]
     key = platform_key("wrong") if click.fault == "secret" else platform_key()
@@ -57,22 +64,17 @@ def describe(person: Person) -> dict[str, Any]:
     return names | {"email": f"{person.id}@example.org"} if person.id else {}
 
 
-def roles_of(person: Person) -> list[str]:
-    vocabulary = "http://purl.imsglobal.org/vocab/lis/v2/membership"
-    assists = person.role.name == "TeachingAssistant"
-    return [f"{vocabulary}{'/Instructor' if assists else ''}#{person.role.name}"]
-
-
 def _claims(course: Course, click: Click) -> dict[str, Any]:
-    grades: dict[str, Any] = {"scope": names.SCOPES, "lineitems": f"{course.url}/lineitems"}
+    lms = CHARACTERS[course.like]
+    grades: dict[str, Any] = {"scope": lms.scopes, "lineitems": lms.line_items_url(course)}
     claims = describe(click.person) | {
-        "iss": course.url,
+        "iss": course.issuer,
         "aud": CLIENT_ID,
         names.DEPLOYMENT: DEPLOYMENT_ID,
         LTI + "version": LTI_13,
-        LTI + "roles": roles_of(click.person),
+        LTI + "roles": lms.roles(click.person),
         LTI + "context": COURSE,
-        LTI + "tool_platform": {"name": "Practice LMS", "product_family_code": "practice-lms"},
+        LTI + "tool_platform": {"name": "Practice LMS", "product_family_code": lms.family},
         LTI + "launch_presentation": {"return_url": f"{course.url}/return"},
         names.GRADES: grades,
         names.ROSTER: {"context_memberships_url": f"{course.url}/members"},
@@ -87,8 +89,8 @@ def _claims(course: Course, click: Click) -> dict[str, Any]:
             "accept_multiple": True,
         }
         return claims | {LTI + "message_type": "LtiDeepLinkingRequest", names.SELECTION: selection}
-    if course.is_graded(click):
-        grades["lineitem"] = f"{course.url}/lineitems/{activity.id}"
+    if lms.gives_target(course, click):
+        grades["lineitem"] = lms.line_item_url(course, activity.id)
     return claims | {
         LTI + "message_type": "LtiResourceLinkRequest",
         LTI + "resource_link": {"id": activity.id, "title": activity.title},
@@ -98,10 +100,12 @@ def _claims(course: Course, click: Click) -> dict[str, Any]:
 
 
 def take_content(course: Course, request: Request) -> int:
-    claims = from_tool(course, request.POST["JWT"], course.url)
+    lms, claims = CHARACTERS[course.like], from_tool(course, request.POST["JWT"], course.issuer)
+    lms.check_selection(claims)
     items = claims.get(names.DEEP_LINKING + "content_items", [])
     for item in items:
         points = item.get("lineItem", {}).get("scoreMaximum")
+        points = points and lms.picked_points(points, "1.3")
         course.add_activity(item["title"], item.get("url"), item.get("custom", {}), points)
     return len(items)
 

@@ -11,6 +11,7 @@ from pyramid.response import Response
 from ...model.text import origin
 from ...web.pages import render_page
 from . import lti11, lti13
+from .characters import CHARACTERS
 from .course import COURSE, FAULTS, PEOPLE, Click, Course
 
 PICK = "pick"
@@ -38,6 +39,8 @@ def launch(course: Course, request: Request) -> Response:
 
 def first_form(course: Course, choice: Mapping[str, str]) -> tuple[str, dict[str, str]]:
     click = _click(course, choice)
+    if choice.get("like") in CHARACTERS:
+        course.like = choice["like"]
     if choice.get("version") == "1.3":
         return lti13.login_form(course, click, urlencode(dict(choice)))
     return lti11.launch_form(course, click)
@@ -77,4 +80,4 @@ def _click(course: Course, choice: Mapping[str, str]) -> Click:
 
 def _render(course: Course, request: Request, template: str) -> Response:
     values: dict[str, Any] = {"about": COURSE, "people": PEOPLE, "faults": FAULTS}
-    return render_page(request, template, course=course, **values)
+    return render_page(request, template, course=course, characters=CHARACTERS, **values)

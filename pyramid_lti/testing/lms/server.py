@@ -12,6 +12,7 @@ class LoopbackServer(ThreadingMixIn, WSGIServer):
     """Loopback only, because the practice LMS signs a launch for whoever asks."""
 
     daemon_threads = True
+    request_queue_size = 128  # a worker opens several connections at once
 
     def __init__(self, port: int = 0) -> None:
         super().__init__(("127.0.0.1", port), _QuietHandler)
