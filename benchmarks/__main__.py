@@ -6,9 +6,10 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from multiprocessing import get_context
 
-from . import burst, compare, scale
+from . import burst, compare, delivery, scale
 
-PARTS = {"compare": compare.run, "scale": scale.run, "burst": burst.run}
+PARTS = {"compare": compare.run, "scale": scale.run, "burst": burst.run, "delivery": delivery.run}
+ONLY_POSTGRES = ("burst", "delivery")
 
 
 def main() -> None:
@@ -23,12 +24,12 @@ def main() -> None:
     kinds = ["sqlite", "postgres"] if os.environ.get("TEST_POSTGRES_URL") else ["sqlite"]
     if "postgres" not in kinds:
         print(
-            "TEST_POSTGRES_URL is not set, so PostgreSQL and the burst are left out.",
+            "TEST_POSTGRES_URL is not set, so PostgreSQL, the burst and delivery are left out.",
             file=sys.stderr,
         )
     for name, run in PARTS.items():
         for kind in kinds:
-            if arguments.only in (None, name) and (name, kind) != ("burst", "sqlite"):
+            if arguments.only in (None, name) and (kind == "postgres" or name not in ONLY_POSTGRES):
                 print(f"\n{name}, {kind}", flush=True)
                 # A fresh process each, because Django can be configured only once.
                 with ProcessPoolExecutor(1, get_context("spawn")) as process:

@@ -1,5 +1,6 @@
 import os
 import time
+from contextlib import ExitStack
 
 import pytest
 
@@ -12,6 +13,8 @@ from .support.app import Browser, build_app  # noqa: E402
 from .support.databases import Databases, required  # noqa: E402
 from .support.network import Stub, running  # noqa: E402
 from .support.operator import Operator  # noqa: E402
+from .support.outcomes import PRIVATE  # noqa: E402
+from .support.school import school_for  # noqa: E402
 
 pytest_plugins = ["pyramid_lti.testing.fixtures"]
 
@@ -115,6 +118,18 @@ def make_site(new_database):
 @pytest.fixture
 def site(make_site):
     return make_site()
+
+
+@pytest.fixture
+def make_school(make_site):
+    """The sample application, connected to the practice LMS in one of its characters."""
+    with ExitStack() as stack:
+
+        def make(like, version="1.3", site=None):
+            site = site or make_site(PRIVATE, consumer=False)
+            return stack.enter_context(school_for(site, like, version))
+
+        yield make
 
 
 @pytest.fixture

@@ -15,10 +15,10 @@ _BY_FAMILY = {product.family: product for product in PRODUCTS}
 _STANDARD = Product("")
 
 
-def product_of(params: Mapping[str, str]) -> Product:
-    """The LMS that sent a launch with these parameters."""
+def product_of(params: Mapping[str, str], service_url: str = "") -> Product:
+    """The LMS that sent a launch with these parameters, and that has a service at this URL."""
     family = params.get("tool_consumer_info_product_family_code")
-    return find_product(family, params.get("lis_outcome_service_url", ""))
+    return find_product(family, service_url or params.get("lis_outcome_service_url", ""))
 
 
 def find_product(family: str | None, service_url: str = "") -> Product:

@@ -68,7 +68,7 @@ def grade_target(
     subject: str,
 ) -> GradeTarget | None:
     """For the line item at `url`. None if the launch has no scope for scores or results."""
-    offered, product = offered_scopes(claims), product_of(params)
+    offered, product = offered_scopes(claims), product_of(params, url)
     scopes = tuple(scope for scope in (SCORE_SCOPE, RESULT_SCOPE) if scope in offered)
     if product.line_item_scope_grades and len(scopes) < 2 and LINE_ITEM_SCOPE in offered:
         scopes += (LINE_ITEM_SCOPE,)
@@ -187,7 +187,7 @@ def _target(
         registration_id=registration_id,
         scopes=scopes,
         context_id=params.get("context_id") or None,
-        family=product_of(params).family or None,
+        family=product_of(params, url).family or None,
     )
 
 

@@ -80,7 +80,7 @@ def iter_scores(
             "This launch does not offer a column's scores. They need LTI 1.3's grade services, "
             "and a line item if the launch has none of its own."
         )
-    product, platform = product_of(launch.params), platform_of(request, launch)
+    product, platform = product_of(launch.params, url), platform_of(request, launch)
     scopes = [RESULT_SCOPE, LINE_ITEM_SCOPE] if product.line_item_scope_grades else [RESULT_SCOPE]
     scope = require_scope(offered_scopes(launch.claims), *scopes)
     return (

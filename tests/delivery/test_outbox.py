@@ -4,9 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
-from webob import Response
 
-from pyramid_lti.delivery import outbox
 from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.services import Score, delete_score, deliver, queue_score, send_score
 
@@ -14,9 +12,16 @@ from ..admin.test_consumers import press
 from ..support import starter
 from ..support.app import add_page
 from ..support.network import Stub, running
-from ..support.outcomes import PRIVATE, launch_for_target, reply, score_in, scores_sent
-
-DOWN = Response("Down", status=503)
+from ..support.outcomes import (
+    DOWN,
+    PRIVATE,
+    Gate,
+    backlog,
+    launch_for_target,
+    reply,
+    score_in,
+    scores_sent,
+)
 
 
 @pytest.fixture
@@ -39,27 +44,6 @@ def queue(site, target, value, wait=True):
         queue_score(request, target, Score(value))
     if wait:
         get_courier(site.registry).wait()
-
-
-def backlog(site, scores):
-    """Queued, as if the worker had died before its first attempt."""
-    with site.transaction() as request:
-        for target, value in scores:
-            outbox.add(request, target, Score(value))
-
-
-class Gate:
-    """Holds the LMS's first answer back until it is opened."""
-
-    def __init__(self):
-        self.reached, self.opened, self.applied = threading.Event(), threading.Event(), []
-
-    def __call__(self, request):
-        if not self.reached.is_set():
-            self.reached.set()
-            self.opened.wait(30)
-        self.applied.append(score_in(request))
-        return reply()
 
 
 def test_only_a_committed_request_sends_and_it_does_not_wait(make_site, database, stub):
@@ -242,7 +226,7 @@ def test_newer_score_waits_while_one_that_timed_out_may_still_land(
     gate.opened.set()
 
 
-def test_score_that_hangs_does_not_block_its_lane(site, stub, target):
+def test_score_that_hangs_does_not_block_the_others(site, stub, target):
     release = threading.Event()
     stub.routes["/outcomes"] = lambda r: (score_in(r) == 0.1 and release.wait(30), reply())[1]
     backlog(site, [(replace(target, user_id=str(n)), n / 10) for n in (1, 2, 3)])

@@ -26,17 +26,13 @@ from pyramid_lti.services import (
 
 from ..support.app import add_page
 from ..support.outcomes import PRIVATE, launch_for_target, reply
+from ..support.school import call
 from ..support.signer import KEY, SECRET
 
 
 @pytest.fixture
 def site(make_site):
     return make_site(PRIVATE)
-
-
-def call(site, function, *arguments):
-    with site.transaction() as request:
-        return function(request, *arguments)
 
 
 def verifies(request, secret, verify=signature.verify_hmac_sha1):

@@ -1,12 +1,16 @@
 """An outcome service on a `Stub`."""
 
 import re
+import threading
 
 from webob import Response
 
 from pyramid_lti import GradeTarget
+from pyramid_lti.delivery import outbox
+from pyramid_lti.services import Score
 
 PRIVATE = {"lti.allow_private_hosts": "127.0.0.1"}
+DOWN = Response("Down", status=503)
 
 
 def reply(code="success", description="", body="", status=200, prefix="", namespace="urn:other"):
@@ -34,3 +38,31 @@ def score_in(request):
 
 def scores_sent(stub):
     return [score_in(request) for request in stub.requests_to("/outcomes")]
+
+
+def backlog(site, scores):
+    """Queued, as if the worker had died before its first attempt."""
+    with site.transaction() as request:
+        for target, value in scores:
+            outbox.add(request, target, Score(value))
+
+
+class Gate:
+    """Holds the LMS's first answer back until it is opened."""
+
+    def __init__(self):
+        self.reached, self.opened, self.applied = threading.Event(), threading.Event(), []
+        self._passed = threading.Event()
+
+    def open_and_wait(self):
+        self.opened.set()
+        assert self._passed.wait(10)
+
+    def __call__(self, request):
+        if is_first := not self.reached.is_set():
+            self.reached.set()
+            self.opened.wait(30)
+        self.applied.append(score_in(request))
+        if is_first:
+            self._passed.set()
+        return reply()

@@ -138,7 +138,7 @@ class Moodle(Standard):
         fraction = fraction_of(score) if score["gradingProgress"] == "FullyGraded" else None
         course.set_score(column, user_id, fraction and min(fraction, 1))
         entry.comments = [score["comment"]] if score.get("comment") else []
-        return Response(b"", content_type=_SCORE_TYPE, charset="utf-8")
+        return Response(b"", content_type=f"{_SCORE_TYPE}; charset=utf-8")
 
     def results(self, course: Course, column: str, request: Request) -> list[Fields]:
         results = super().results(course, column, request)

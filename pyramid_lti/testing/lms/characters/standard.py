@@ -170,8 +170,8 @@ class Standard:
 
 
 def json_response(document: object, status: int = 200, media_type: str = "") -> Response:
-    body = json.dumps(document).encode()
-    return Response(body, status, content_type=media_type or "application/json", charset="utf-8")
+    content_type = f"{media_type or 'application/json'}; charset=utf-8"
+    return Response(json.dumps(document).encode(), status, content_type=content_type)
 
 
 def fraction_of(score: Fields) -> float | None:
