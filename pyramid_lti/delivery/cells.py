@@ -19,10 +19,8 @@ def same_cell(one: GradeTarget, other: GradeTarget) -> bool:
     if user_link != other_user_link:
         return False
     # An LMS can give one link id to two courses.
-    if one.context_id and other.context_id and one.context_id != other.context_id:
-        return False
     if one.context_id and other.context_id:
-        return True
+        return one.context_id == other.context_id
     return one.url == other.url or bool(one.registration_id) != bool(other.registration_id)
 
 
@@ -94,8 +92,10 @@ class Cell:
     def _drop(self, row: StoredScore) -> None:
         if row.state == "failed" and not (row.in_doubt_until or row.delivered):
             self.removed.append(self._rows.pop(row.id).id)
+        elif row.delivered:  # it was only to be sent again
+            self._change(row, state="sent", due=row.delivered)
         else:
-            self._change(row, state="sent" if row.delivered else "dropped", due=now())
+            self._change(row, state="dropped", due=now())
 
     def _change(self, row: StoredScore, **values: Any) -> None:
         self._rows[row.id] = replace(row, **values)

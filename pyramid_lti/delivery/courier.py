@@ -12,9 +12,10 @@ from typing import TypeVar
 from pyramid.registry import Registry
 
 from ..model import clock
-from ..web.state import per_application
+from ..web.state import get_settings, per_application
 from ..web.transactions import in_transaction, transaction_request
 from . import history, outbox, pauses
+from .calls import Calls
 from .hosts import Host
 from .jobs import Delivery, Outcome
 from .recording import announce, delivery_of, record
@@ -75,7 +76,7 @@ class Courier:
         history.forget_old(self._registry)
         with transaction_request(self._registry) as request:
             if self._forced_since:
-                return outbox.hosts(request, outbox.is_untried_since(self._forced_since))
+                return outbox.hosts(request, outbox.is_due(self._forced_since))
             return outbox.hosts(request, outbox.is_due() & pauses.is_not_paused())
 
     def _is_leaving(self) -> bool:
@@ -88,7 +89,8 @@ class Courier:
         while self._take_news(hosts):
             leaving = self._stopping or (self._is_leaving() and not is_first_round)
             for host in list(islice(hosts.values(), _MOST_HOSTS)):
-                host.halted |= leaving
+                if leaving:
+                    host.calls.halted = True
                 self._serve(host, hosts)
             is_first_round = False
             done = [id for id, host in hosts.items() if host.is_done]
@@ -103,9 +105,9 @@ class Courier:
             self._news.clear()
             for id in self._woken:
                 if id not in hosts:
-                    hosts[id] = Host(
-                        self._registry, id, self._forced_since, self._news.set, self._is_leaving
-                    )
+                    concurrency = get_settings(self._registry).delivery_concurrency
+                    calls = Calls(concurrency, self._news.set, self._is_leaving)
+                    hosts[id] = Host(self._registry, id, calls, self._forced_since)
                 hosts[id].wake()
             self._woken.clear()
             if not hosts:
@@ -114,7 +116,7 @@ class Courier:
 
     def _serve(self, host: Host, hosts: dict[str, Host]) -> None:
         try:
-            outcomes, unused = host.collect()
+            outcomes, unused = host.calls.collect()
             if outcomes or unused:
                 in_transaction(self._registry, partial(record, outcomes=outcomes, unused=unused))
             for job in [*unused, *(outcome.job for outcome in outcomes)]:
@@ -129,7 +131,7 @@ class Courier:
                     self._report(outcome)
         except Exception as error:
             log.exception("Delivery stopped; the scores stay queued")
-            host.halted, self.failure = True, error
+            host.calls.halted, self.failure = True, error
 
 
 @per_application

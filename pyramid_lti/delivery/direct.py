@@ -6,6 +6,7 @@ crossed a worker's, its record is "unchecked", and a worker restores the order.
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from pyramid.request import Request
@@ -28,7 +29,7 @@ def send_now(request: Request, target: GradeTarget, score: Score | None) -> None
     has_database = get_database(request.registry).in_use
     if has_database:
         _respect_pause(request, target)
-    cell = Cell(target, outbox.near(request, [target]) if has_database else [])
+    cell = Cell(target, outbox.near_target(request, target) if has_database else [])
     service, started = GradeServices(request).for_target(target), now()
     follows, calls_seen = max((row.id for row in cell.rows), default=0), cell.calls_made()
 
@@ -44,6 +45,11 @@ def send_now(request: Request, target: GradeTarget, score: Score | None) -> None
     except CallError as error:
         if error.retryable:  # which is no proof that the LMS did nothing
             keep(error)
+        if has_database and error.retry_after:
+            pause = partial(
+                pauses.begin, target=target, reason=error.message, wait=error.retry_after
+            )
+            afterwards(request, pause)
         raise
     keep(receipt)
     request.registry.notify(ScoreDelivered(request, target, score, receipt.answer))
@@ -80,7 +86,7 @@ class _Call:
         history.forget_some(request)
 
     def _success(self, request: Request, receipt: Receipt) -> dict[str, Any]:
-        cell = Cell(self.target, outbox.near(request, [self.target]))
+        cell = Cell(self.target, outbox.near_target(request, self.target))
         earlier = [row for row in cell.rows if row.id <= self.follows]
         undisturbed = self.calls_seen is not None and self.calls_seen == cell.calls_made()
         values = {"delivered": self.ended, "answer": receipt.answer, "calls_seen": self.calls_seen}
@@ -89,8 +95,6 @@ class _Call:
         return values | {"state": "unchecked"}
 
     def _failure(self, request: Request, error: CallError) -> dict[str, Any]:
-        if error.retry_after:
-            pauses.begin(request, self.target, error.message, error.retry_after)
         if not error.in_doubt:
             return {"state": "dropped", "error": error.message}
         until = self.ended + leases.lease_time(request.registry)

@@ -45,7 +45,7 @@ class Outcome:
         return not self.result.retryable and self.result.status is not None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     #: As it was before it was taken.
     row: StoredScore

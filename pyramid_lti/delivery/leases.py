@@ -12,7 +12,10 @@ from ..stores.sql.statements import write
 from ..stores.sql.tables import delivery_leases
 from ..web.state import get_settings
 
-_RELEASE = delivery_leases.delete().filter_by(id=bindparam("lease"), expires=bindparam("until"))
+_RELEASE = delivery_leases.delete().where(
+    delivery_leases.c.id.in_(bindparam("ids", expanding=True)),
+    delivery_leases.c.expires == bindparam("until"),
+)
 
 
 def lease_time(registry: Registry) -> timedelta:
@@ -27,5 +30,8 @@ def take(request: Request, ids: Iterable[str], expires: datetime) -> set[str]:
 
 def release(request: Request, leases: Iterable[tuple[str, datetime]]) -> None:
     """One that has lapsed and is now another's has another end, and so stays."""
-    if rows := [{"lease": id, "until": expires} for id, expires in sorted(leases)]:
-        write(request, _RELEASE, rows)
+    by_end: dict[datetime, list[str]] = {}
+    for id, expires in sorted(leases):
+        by_end.setdefault(expires, []).append(id)
+    for expires, ids in by_end.items():
+        write(request, _RELEASE, {"ids": ids, "until": expires})

@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pyramid.request import Request
-from sqlalchemy import ColumnElement, Select, bindparam, case, or_, select
+from sqlalchemy import ColumnElement, Select, bindparam, select
 
 from ..lti13.grades import is_line_item
 from ..model.clock import now
@@ -22,7 +22,6 @@ from ..stores.sql.tables import outbox
 #: "unchecked" is a direct call that a worker has yet to compare with its cell's other scores.
 #: "dropped" will not be sent, but tells what the LMS may have got.
 State = Literal["pending", "failed", "sent", "unchecked", "dropped"]
-OPEN_STATES = ("pending", "unchecked")
 _BY_ID = outbox.c.id == bindparam("row_id")
 _NEWEST = 8
 
@@ -40,6 +39,8 @@ class StoredScore:
     #: The next attempt. For a sent score, the time that the next one's timestamp must pass.
     due: datetime
     attempts: int
+    #: A regrade, or one of many from one transaction.
+    bulk: bool
     error: str | None
     #: Until then the LMS may still be applying a call that gave no answer.
     in_doubt_until: datetime | None
@@ -115,26 +116,29 @@ def add(request: Request, target: GradeTarget, score: Score | None, **values: An
     write(request, outbox.insert().inline(), row | values)
 
 
-def is_due() -> ColumnElement[bool]:
-    return outbox.c.state.in_(OPEN_STATES) & (outbox.c.due <= now())
-
-
-def is_untried_since(time: datetime) -> ColumnElement[bool]:
-    untried = outbox.c.called.is_(None) | (outbox.c.called < time)
-    return outbox.c.state.in_(OPEN_STATES) & untried
+def is_due(forced_since: datetime | None = None) -> ColumnElement[bool]:
+    """With `forced_since`, so is every score that was not tried since then."""
+    due = outbox.c.due <= now()
+    if forced_since:
+        return due | outbox.c.called.is_(None) | (outbox.c.called < forced_since)
+    return due
 
 
 def hosts(request: Request, which: ColumnElement[bool]) -> list[str]:
-    return list(read(request, select(outbox.c.lane).where(which).distinct()).scalars())
+    is_open = outbox.c.state.in_(["pending", "unchecked"])
+    return list(read(request, select(outbox.c.lane).where(is_open, which).distinct()).scalars())
 
 
 def next_in_line(
     request: Request, host: str, which: ColumnElement[bool], limit: int
 ) -> list[StoredScore]:
     """Bulk work comes last. The least tried come first, so that one that hangs blocks no other."""
-    is_bulk = case((outbox.c.bulk.is_(False), 0), else_=1)
-    query = select(outbox).where(outbox.c.lane == host, which)
-    return load(request, query.order_by(is_bulk, outbox.c.attempts, outbox.c.id).limit(limit))
+    order = outbox.c.bulk, outbox.c.attempts, outbox.c.id
+    query = select(outbox).filter_by(lane=host).where(which).order_by(*order).limit(limit)
+    # One state at a time, so that the index gives the order.
+    rows = load(request, query.filter_by(state="unchecked"))
+    rows += load(request, query.filter_by(state="pending"))
+    return rows[:limit]
 
 
 def newest(request: Request, host: str, which: ColumnElement[bool]) -> list[StoredScore]:
@@ -143,15 +147,18 @@ def newest(request: Request, host: str, which: ColumnElement[bool]) -> list[Stor
     return load(request, query.where(which).order_by(outbox.c.id.desc()).limit(_NEWEST))
 
 
-def near(
-    request: Request, targets: Iterable[GradeTarget], old: Iterable[GradeTarget] = ()
-) -> list[StoredScore]:
-    """All rows in these targets' cells, and perhaps more. Rows of format 0001 need `old`."""
-    ids = {id for target in targets for id in ids_of(target)}
-    conditions = [outbox.c.cell.in_(ids), outbox.c.user_link.in_(ids)]
-    if users := {user for target in old if (user := _user_of(target))}:
-        conditions.append(outbox.c.user_id.in_(users))
-    return load(request, select(outbox).where(or_(*conditions)))
+def near_target(request: Request, target: GradeTarget) -> list[StoredScore]:
+    """All rows in its cell, and perhaps more."""
+    return load(request, select(outbox).where(_shares_an_id([target])))
+
+
+def near_rows(request: Request, rows: Collection[StoredScore]) -> list[StoredScore]:
+    """These rows as they are now, all others in their cells, and perhaps more."""
+    near = outbox.c.id.in_([row.id for row in rows]) | _shares_an_id([row.target for row in rows])
+    # Between two rows of format 0001, one for each LTI version, only the user is in common.
+    if users := {user for row in rows if row.is_old and (user := _user_of(row.target))}:
+        near |= outbox.c.user_id.in_(users)
+    return load(request, select(outbox).where(near))
 
 
 def load(request: Request, query: "Select[*tuple[Any, ...]]") -> list[StoredScore]:
@@ -170,6 +177,11 @@ def change(request: Request, changes: Mapping[int, Mapping[str, Any]]) -> None:
 def remove(request: Request, ids: Collection[int]) -> None:
     if ids:
         write(request, outbox.delete().where(_BY_ID), [{"row_id": id} for id in sorted(ids)])
+
+
+def _shares_an_id(targets: Iterable[GradeTarget]) -> ColumnElement[bool]:
+    cells, user_links = zip(*map(ids_of, targets), strict=True)
+    return outbox.c.cell.in_({*cells, *user_links}) | outbox.c.user_link.in_(set(user_links))
 
 
 def _user_of(target: GradeTarget) -> str | None:
@@ -192,6 +204,7 @@ def _stored(row: Any) -> StoredScore:
         queued=row.queued,
         due=row.due,
         attempts=row.attempts,
+        bulk=row.bulk,
         error=row.error,
         in_doubt_until=row.in_doubt_until,
         called=row.called,

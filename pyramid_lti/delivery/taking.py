@@ -18,8 +18,9 @@ from .outbox import StoredScore, ids_of
 from .pauses import Pause
 from .sending import Sending
 
-#: Longer than a large regrade takes, so a score this old has most likely had no worker.
-_LONG_WAIT = timedelta(minutes=15)
+_LONG_WAIT = timedelta(seconds=30)
+#: Longer than a large regrade takes, whose scores wait only for their turn.
+_LONG_WAIT_IN_BULK = timedelta(minutes=15)
 #: An operator's retry is meant to overrule even a grade from the same second.
 _RETRY_LEAD = timedelta(seconds=2)
 
@@ -69,8 +70,7 @@ class _Taking:
         self._removed: set[int] = set()
 
     def choose_from(self, wanted: list[StoredScore]) -> Taken:
-        old = [row.target for row in wanted if row.is_old]
-        near = outbox.near(self._request, (row.target for row in wanted), old)
+        near = outbox.near_rows(self._request, wanted)
         for row in wanted:
             if not self._free.issuperset(ids_of(row.target)):
                 self._taken.busy.append(row)
@@ -119,7 +119,8 @@ class _Taking:
             # What can pass, such as a disabled consumer, holds for all the host's scores.
             return CallError(error.message, outage=True) if error.retryable else error
         was_paused = self._pause is not None and row.queued <= self._pause.until
-        delayed = row.reached_lms_by or was_paused or now() - row.queued > _LONG_WAIT
+        long_wait = _LONG_WAIT_IN_BULK if row.bulk else _LONG_WAIT
+        delayed = row.reached_lms_by or was_paused or now() - row.queued > long_wait
         return _sending(service, row, cell, held_up=bool(delayed) and not row.retried)
 
 

@@ -91,10 +91,13 @@ class Outcomes:
         return _answer(self._call("replaceResult", fields))
 
     def read(self) -> Result:
+        return Result(self.read_score())
+
+    def read_score(self) -> Score | None:
         if not (text := _find(self._call("readResult", {}), "resultScore/{*}textString")):
-            return Result(None)
+            return None
         try:
-            return Result(reported_score(float(text.replace(",", ".")), 1))
+            return reported_score(float(text.replace(",", ".")), 1)
         except ValueError:
             raise ServiceError(f"The LMS's score {quoted(text)} is not a number.") from None
 
@@ -119,7 +122,7 @@ class Outcomes:
         """Points are the column's. If its worth is unknown, what they come to shows it."""
         points = fraction * (self.target.points or maximum)
         reply = self._call("replaceResult", _number("resultTotalScore", round(points, 9)) | fields)
-        if not self.target.points and (held := self.read().score) and held.fraction:
+        if not self.target.points and (held := self.read_score()) and held.fraction:
             worth = round(points / held.fraction, 4)
             if worth > 0 and not math.isclose(worth, maximum, rel_tol=0.001):
                 known = replace(self, target=replace(self.target, points=worth))

@@ -120,11 +120,18 @@ class Grades:
         return f"{reply.status} {reply.excerpt()}".strip()
 
     def read(self) -> Result:
-        scope, user = self._scope(RESULT_SCOPE), self.target.result_id
-        product = product_at(self.target)
-        only = None if product.filter_drops_comment else user
-        for each, result in iter_results(self.platform, product, self.target.url, scope, only):
-            if each == user:
+        return self._find(only=self.target.result_id)
+
+    def read_score(self) -> Score | None:
+        score = self.read().score
+        if score and not score.comment and product_at(self.target).filter_drops_comment:
+            return self._find(only=None).score
+        return score
+
+    def _find(self, only: str | None) -> Result:
+        product, scope = product_at(self.target), self._scope(RESULT_SCOPE)
+        for user, result in iter_results(self.platform, product, self.target.url, scope, only):
+            if user == self.target.result_id:
                 return result
         return Result(None)
 

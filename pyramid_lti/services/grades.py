@@ -65,7 +65,7 @@ def read_score(request: Request, target: GradeTarget | None) -> Score | None:
 
     Raises `ServiceError` if `target` is None or the LMS does not tell.
     """
-    return GradeServices(request).for_target(_required(target)).read().score
+    return GradeServices(request).for_target(_required(target)).read_score()
 
 
 def _required(target: GradeTarget | None) -> GradeTarget:

@@ -138,7 +138,7 @@ class Reply:
         if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
             return timedelta(seconds=min(float(text), _LONGEST_WAIT.total_seconds()))
         if time := _http_date(text):
-            return min(time - (self.date or now()), _LONGEST_WAIT)
+            return min(max(time - (self.date or now()), timedelta(0)), _LONGEST_WAIT)
         return None
 
 

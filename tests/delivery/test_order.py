@@ -186,6 +186,32 @@ def test_teachers_earlier_grade_is_replaced(make_school, time_machine, like):
     assert school.grade == 0.3
 
 
+def test_score_that_waited_only_for_a_worker_leaves_a_teachers_grade(
+    make_site, make_school, time_machine
+):
+    school = make_school("moodle", "1.1", make_site(PRIVATE | {"lti.delivery.in_web": "false"}))
+    school.queue(school.target(), 0.3)
+    time_machine.shift(60)
+    school.teacher_grades(0.75)
+    assert (school.deliver(), school.grade) == (["failed"], 0.75)
+
+
+def test_score_that_was_to_be_sent_again_does_not_date_the_next(
+    make_site, make_school, time_machine
+):
+    school = make_school("canvas", site=make_site(PRIVATE | {"lti.delivery.in_web": "false"}))
+    school.gateway = lambda request, lms: Response(status=504)
+    with pytest.raises(ServiceError):
+        school.send(target := school.target(), Score(0.1))
+    school.gateway = None
+    school.send(target, Score(0.2))
+    school.queue(target, 0.3)
+    time_machine.shift(60)
+    school.teacher_grades(0.75)
+    time_machine.shift(5)
+    assert (school.deliver(), school.grade) == (["failed"], 0.75)
+
+
 def test_own_earlier_score_is_no_teachers_grade(make_school, time_machine):
     school = make_school("sakai", "1.1")
     school.send(target := school.target(), Score(1, 3))

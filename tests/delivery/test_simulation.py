@@ -10,6 +10,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 import pytest
+from sqlalchemy import true
 from webob import Response
 
 from pyramid_lti import services
@@ -160,13 +161,9 @@ class Simulation:
         for _ in range(6):
             self.pass_time(700)
             services.deliver(self.site.registry)
-            if not call(self.site, outbox.hosts, outbox.is_untried_since(self.far_future)):
+            if not call(self.site, outbox.hosts, true()):
                 return
         raise AssertionError("Scores still wait")
-
-    @property
-    def far_future(self):
-        return self.course.now() + timedelta(days=999)
 
     def check(self):
         failed = call(self.site, history.find, "failed", history.EVERYONE, 0, None)
@@ -181,7 +178,7 @@ class Simulation:
             assert held in allowed or (is_listed and by_teacher), story
             self.allowed[column] = {held}
         call(self.site, history.discard, None)
-        self.story, self.last_queued = self.story[-30:] + ["recovered"], {}
+        self.story, self.last_queued = [*self.story[-30:], "recovered"], {}
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Boolean, Column, Index, Integer, String, Table
+from sqlalchemy import Boolean, Column, Index, Integer, String, Table, true
 
 from .models import Base, Key
 from .types import Digest, ExactText, Serial, UTCDateTime
@@ -100,7 +100,7 @@ outbox = Table(
     Column("error", ExactText),
     Column("in_doubt_until", UTCDateTime),
     Column("user_link", Digest, index=True),
-    Column("bulk", Boolean),
+    Column("bulk", Boolean, nullable=False, server_default=true()),
     Column("follows", Serial),
     Column("calls_seen", Digest),
     Column("called", UTCDateTime),
@@ -108,6 +108,7 @@ outbox = Table(
     Column("answer", ExactText),
     Column("retried", UTCDateTime),
     Index("ix_lti_outbox_state", "state", "lane", "id"),
+    Index("ix_lti_outbox_line", "lane", "state", "bulk", "attempts", "id"),
     Index("ix_lti_outbox_due", "state", "due"),
     sqlite_autoincrement=True,  # ids order the scores, so none may be used twice
 )

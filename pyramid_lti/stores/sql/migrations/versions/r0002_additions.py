@@ -48,7 +48,9 @@ def _add_accounts() -> None:
 
 def _add_delivery() -> None:
     op.add_column("lti_outbox", sa.Column("user_link", sa.String(32)))
-    op.add_column("lti_outbox", sa.Column("bulk", sa.Boolean()))
+    op.add_column(
+        "lti_outbox", sa.Column("bulk", sa.Boolean(), nullable=False, server_default=sa.true())
+    )
     op.add_column("lti_outbox", sa.Column("follows", Serial))
     op.add_column("lti_outbox", sa.Column("calls_seen", sa.String(32)))
     op.add_column("lti_outbox", sa.Column("called", UTCDateTime()))
@@ -57,6 +59,7 @@ def _add_delivery() -> None:
     op.add_column("lti_outbox", sa.Column("retried", UTCDateTime()))
     op.create_index("ix_lti_outbox_user_id", "lti_outbox", ["user_id"])
     op.create_index("ix_lti_outbox_user_link", "lti_outbox", ["user_link"])
+    op.create_index("ix_lti_outbox_line", "lti_outbox", ["lane", "state", "bulk", "attempts", "id"])
     op.create_index("ix_lti_outbox_due", "lti_outbox", ["state", "due"])
     op.create_table(
         "lti_delivery_lease",
