@@ -1,4 +1,4 @@
-"""Describing the tool to a platform: by Dynamic Registration, or as Canvas's JSON."""
+"""Describing the tool to a platform by Dynamic Registration."""
 
 import json
 from typing import Any
@@ -80,30 +80,6 @@ def register(request: Request, consumer_key: str, url: str, token: str | None) -
     return Registration(
         consumer_key, issuer, client_id, deployments, auth_url, token_url, jwks_url, audience
     )
-
-
-def canvas_configuration(request: Request) -> dict[str, object]:
-    settings, launch_url = get_settings(request.registry), public_route_url(request, LAUNCH_ROUTE)
-    placements = [
-        {"placement": name, "message_type": MESSAGE_NAMES[kind], "target_link_uri": launch_url}
-        for name, kind in canvas_placements(request.registry).items()
-    ]
-    shown = without_none(text=settings.tool_title, icon_url=settings.tool_icon_url)
-    extension = {
-        "platform": "canvas.instructure.com",
-        "domain": urlsplit(launch_url).netloc,
-        "privacy_level": settings.tool_privacy_level,
-        "settings": shown | {"placements": placements},
-    }
-    return {
-        "title": settings.tool_title,
-        "description": settings.tool_description or settings.tool_title,
-        "oidc_initiation_url": public_route_url(request, LOGIN_ROUTE),
-        "target_link_uri": launch_url,
-        "public_jwk_url": public_route_url(request, JWKS_ROUTE),
-        "scopes": SCOPES,
-        "extensions": [extension],
-    }
 
 
 def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
