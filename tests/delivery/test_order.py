@@ -135,11 +135,12 @@ def test_one_link_id_in_two_courses_is_two_cells(site, stub, known):
 def test_two_courses_at_one_service_url_are_two_cells(site, stub):
     target = launch_for_target(site, stub, context_id="2030")
     other = launch_for_target(site, stub, context_id="2031", lis_result_sourcedid="other")
-    with site.transaction() as request:
-        queue_score(request, target, Score(0.3))
-        queue_score(request, other, Score(0.9))
+    stub.routes["/outcomes"] = Response(status=500)
+    queue(site, target, 0.3)
+    stub.routes["/outcomes"] = reply()
+    queue(site, other, 0.9)
     deliver(site.registry, now=True)
-    assert sorted(scores_sent(stub)) == [0.3, 0.9]
+    assert scores_sent(stub) == [0.3, 0.9, 0.3]
 
 
 @pytest.mark.parametrize("like", ["canvas", "moodle"])
