@@ -56,9 +56,12 @@ class GradeServices:
         if not (target.user_id and target.resource_link_id):
             return target
         store = self._request.registry.getUtility(IGradeTargetStore)
-        latest: GradeTarget | None = store.get(
-            self._request, target.consumer_key, target.user_id, target.resource_link_id
-        )
+        try:
+            latest: GradeTarget | None = store.get(
+                self._request, target.consumer_key, target.user_id, target.resource_link_id
+            )
+        except ValueError:  # it is damaged, which must not stop the queue
+            return target
         return latest if latest and same_cell(target, latest) else target
 
 

@@ -25,6 +25,7 @@ Progress = Callable[[Delivery], object]
 T = TypeVar("T")
 _MOST_HOSTS = 32
 _POLL_SECONDS = 0.2
+_SWEEP_SECONDS = 3.0
 
 
 class Courier:
@@ -58,13 +59,16 @@ class Courier:
     def wake_all(self) -> None:
         self.wake(_aside(self._sweep))
 
-    def wait(self) -> None:
+    def wait(self, seconds: float | None = None) -> bool:
+        """False if it is still at work after that time."""
         while True:
             with self._lock:
                 thread = self._thread
             if not (thread and thread.is_alive()):
-                return
-            thread.join()
+                return True
+            thread.join(seconds)
+            if thread.is_alive():
+                return False
 
     def stop(self) -> None:
         """Finish the calls that are under way, and start no other."""
@@ -164,7 +168,9 @@ def deliver(
     courier = Courier(registry, note, force=now)
     try:
         courier.wake_all()
-        courier.wait()
+        # A long backlog at one LMS must not hide what is queued for another meanwhile.
+        while not courier.wait(None if now else _SWEEP_SECONDS):
+            courier.wake_all()
     finally:
         courier.stop()
     if courier.failure:

@@ -7,8 +7,8 @@ from pyramid.registry import Registry
 from pyramid.request import Request
 from sqlalchemy import bindparam
 
-from ..stores.sql.nonces import claim
-from ..stores.sql.statements import write
+from ..stores.sql.nonces import take_over
+from ..stores.sql.statements import insert_new, write
 from ..stores.sql.tables import delivery_leases
 from ..web.state import get_settings
 
@@ -25,7 +25,13 @@ def lease_time(registry: Registry) -> timedelta:
 
 def take(request: Request, ids: Iterable[str], expires: datetime) -> set[str]:
     """Those that were free. In order, so that two workers cannot wait for each other."""
-    return {id for id in sorted(set(ids)) if claim(request, delivery_leases, id, expires)}
+    wanted = sorted(set(ids))
+    # All inserts come first: at some isolation levels, the first read fixes what later ones see.
+    new = {
+        id for id in wanted if insert_new(request, delivery_leases, {"id": id, "expires": expires})
+    }
+    held = [id for id in wanted if id not in new]
+    return new | {id for id in held if take_over(request, delivery_leases, id, expires)}
 
 
 def release(request: Request, leases: Iterable[tuple[str, datetime]]) -> None:

@@ -39,7 +39,7 @@ class Taken:
 
 def take(request: Request, wanted: list[StoredScore], forced_since: datetime | None) -> Taken:
     """With `forced_since`, all back-off is ignored for scores that were not tried since then."""
-    # The leases come first: at some isolation levels, the first read fixes what later ones see.
+    # Nothing is read before the leases are taken, or it could be out of date by then.
     expires = now() + leases.lease_time(request.registry)
     free = leases.take(request, (id for row in wanted for id in ids_of(row.target)), expires)
     pause = pauses.get(request, wanted[0].host)

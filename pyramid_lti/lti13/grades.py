@@ -14,7 +14,7 @@ from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Result, Score, is_submission, product_at, reported_score
 from ..model.params import without_none
 from ..model.registration import Registration
-from ..model.text import web_url, with_query
+from ..model.text import one_line, web_url, with_query
 from ..web.client import Client
 from ..web.reply import Reply
 from .claims import Claims, section, string, strings
@@ -117,7 +117,7 @@ class Grades:
         reply = self.platform.call("POST", url, scope, media_type("v1.score"), body)
         if not _is_receipt(reply):  # most often a maintenance page
             raise reply.failure(f"not an LTI reply: {reply.excerpt()}")
-        return f"{reply.status} {reply.excerpt()}".strip()
+        return f"{reply.status} {reply.excerpt() or one_line(reply.reason or '', 100)}".strip()
 
     def read(self) -> Result:
         return self._find(only=self.target.result_id)
@@ -218,7 +218,8 @@ def _describe(score: Score | None, product: Product) -> dict[str, Any]:
         body |= {"scoreGiven": score.value, "scoreMaximum": score.maximum}
     if score.value == 0 and product.ignores_empty_scores:
         body["scoreGiven"] = score.maximum * _ALMOST_ZERO
-    if score.submitted_at:
+    # Where submissions are counted, another time would be another attempt.
+    if score.submitted_at and (is_submission(score) or not product.submission_options):
         body["submission"] = {"submittedAt": iso_time(score.submitted_at)}
     return body | without_none(comment=score.comment)
 

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, asdict, dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from numbers import Real
+from types import UnionType
 from typing import Any, Literal, get_args
 
 from ..lms import find_product
@@ -17,6 +18,11 @@ Progress = Literal["started", "submitted", "graded"]
 #: Left out of the JSON while they have these values, so that older programs can still read it.
 _LATER_TARGET_FIELDS = {"context_id": None, "family": None, "points": None}
 _LATER_SCORE_FIELDS = {"progress": "graded", "regrade": False, "extra_credit": False}
+_TARGET_TYPES: dict[str, type | UnionType] = {
+    **dict.fromkeys(["consumer_key", "url", "result_id"], str),
+    **dict.fromkeys(["accepts", "scopes"], tuple),
+    **dict.fromkeys(["registration_id", "family"], str | None),
+}
 #: The share of the maximum by which adding up floats can miss it.
 _FLOAT_ERROR = 1e-9
 
@@ -59,8 +65,9 @@ class GradeTarget:
             target = cls(**fields | {n: tuple(v) for n, v in fields.items() if isinstance(v, list)})
         except (ValueError, TypeError, AttributeError, RecursionError) as error:
             raise ValueError(f"Not the JSON of a GradeTarget: {error}") from None
-        if not all(isinstance(fields[name], str) for name in ("consumer_key", "url", "result_id")):
-            raise ValueError("Not the JSON of a GradeTarget: its key, URL and id must be text")
+        for name, kind in _TARGET_TYPES.items():
+            if not isinstance(getattr(target, name), kind):
+                raise ValueError(f"Not the JSON of a GradeTarget: its {name} has the wrong type")
         return target
 
 

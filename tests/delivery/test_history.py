@@ -150,7 +150,11 @@ def test_application_is_told_and_its_fault_undoes_nothing(make_site, stub, caplo
 
 @pytest.mark.parametrize(
     "damage",
-    [{"target": "{"}, {"target": '{"consumer_key":"k","url":5,"result_id":""}'}, {"score": "[]"}],
+    [
+        {"target": "{"},
+        {"target": '{"consumer_key":"k","url":"","result_id":"","scopes":5}'},
+        {"score": "[]"},
+    ],
 )
 def test_row_that_cannot_be_read_fails_alone(make_operator, stub, damage):
     operator = make_operator(PRIVATE)

@@ -1,6 +1,9 @@
 """A cell ends on its newest score, and a teacher's later grade stands."""
 
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -10,8 +13,9 @@ from pyramid_lti.delivery import history
 from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.services import Score, ServiceError, deliver, queue_score, send_score
 
+from ..support import starter
 from ..support.network import Stub, running
-from ..support.outcomes import DOWN, PRIVATE, Gate, launch_for_target, reply, scores_sent
+from ..support.outcomes import DOWN, PRIVATE, Gate, launch_for_target, reply, score_in, scores_sent
 from ..support.school import CHARACTERS, CONSUMER, call, queue
 
 
@@ -222,3 +226,35 @@ def test_own_earlier_score_is_no_teachers_grade(make_school, time_machine):
     school.course.grades_down = False
     time_machine.shift(600)
     assert (school.deliver(), school.grade) == (["sent"], 0.9)
+
+
+@pytest.mark.parametrize("configure", [None, starter.models])
+def test_workers_never_overlap_in_a_cell_while_scores_keep_coming(
+    make_site, database, stub, configure
+):
+    sites = [make_site(database | PRIVATE, configure, consumer=number == 0) for number in range(3)]
+    target, cells = launch_for_target(sites[0], stub), "abcd"
+    applied, calls = {cell: [] for cell in cells}, {cell: threading.Lock() for cell in cells}
+
+    def answer(request):
+        cell = request.GET["cell"]
+        if not calls[cell].acquire(blocking=False):
+            return reply("failure", "Two calls at once")
+        time.sleep(0.01)
+        applied[cell].append(score_in(request))
+        calls[cell].release()
+        return reply()
+
+    def keep_scoring(cell):
+        own = replace(target, user_id=cell, url=f"{target.url}?cell={cell}")
+        for number in range(1, 13):
+            call(sites[number % 3], queue_score, own, Score(number, 12))
+
+    stub.routes["/outcomes"] = answer
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(keep_scoring, cells))
+    for site in sites:
+        get_courier(site.registry).wait()
+    assert len(stub.received) == sum(map(len, applied.values()))
+    for values in applied.values():
+        assert (values, values[-1]) == (sorted(set(values)), 1)

@@ -13,6 +13,7 @@ import pytest
 from sqlalchemy import event
 from webob import Response
 
+from pyramid_lti.delivery import courier
 from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.services import Score, ServiceError, deliver, queue_score, send_score
 from pyramid_lti.stores.sql.database import get_database
@@ -109,6 +110,21 @@ def test_fresh_score_overtakes_a_backlog(make_site, stub, job):
     queued.set()
     get_courier(site.registry).wait()
     assert scores_sent(stub).index(0.9) < 16
+
+
+def test_run_that_is_busy_with_one_lms_notices_anothers_score(site, stub, monkeypatch):
+    monkeypatch.setattr(courier, "_SWEEP_SECONDS", 0.05)
+    target, arrived = launch_for_target(site, stub), threading.Event()
+    stub.routes["/outcomes"] = lambda request: arrived.set() or reply()
+
+    def answer_after_the_other(request):
+        backlog(site, [(target, 0.9)])
+        return reply() if arrived.wait(8) else DOWN
+
+    with running(Stub()) as busy:
+        busy.routes["/"] = answer_after_the_other
+        backlog(site, [(replace(target, url=busy.url, user_id="other"), 0.1)])
+        assert [each.result for each in deliver(site.registry)] == ["sent", "sent"]
 
 
 @pytest.mark.parametrize("form", ["seconds", "date"])

@@ -144,3 +144,12 @@ def test_admin_page_has_canvas_json(operator):
         canvas["extensions"][0]["settings"]["placements"][0]["message_type"]
         == "LtiResourceLinkRequest"
     )
+
+
+@pytest.mark.parametrize("offered", [True, False])
+def test_basic_outcomes_are_asked_for_only_where_offered(operator, stub, configuration, offered):
+    scope = f"{SPEC}/lti-bo/scope/basicoutcome"
+    if offered:
+        configuration["scopes_supported"] = [scope]
+    register(operator.site, stub, operator.plti("registration", "invite", KEY).strip())
+    assert (scope in stub.requests_to("/register")[0].json["scope"].split()) == offered

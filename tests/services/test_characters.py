@@ -176,7 +176,7 @@ def test_canvas_regrade_and_deletion_spend_no_attempt(make_school):
     submitted_at = school.entry.submitted_at
     with pytest.raises(ServiceError, match=r"allowed attempts.*regrade=True"):
         school.send(target, Score(0.5))
-    school.queue(target, Score(0.9, regrade=True, text="My essay"))
+    school.queue(target, Score(0.9, regrade=True, text="Mine", submitted_at=school.course.now()))
     assert school.grade == 0.9
     call(school.site, services.delete_score, target)
     assert (school.grade, school.entry.attempts) == (None, 1)

@@ -7,7 +7,7 @@ from sqlalchemy import update
 
 from pyramid_lti.services import GradeTarget, Score, ServiceError, iter_grade_targets
 from pyramid_lti.stores.memory import MemoryGradeTargetStore
-from pyramid_lti.stores.sql import get_dbsession, grade_targets, tables
+from pyramid_lti.stores.sql import UserRecord, get_dbsession, grade_targets, tables
 
 from ..support.outcomes import launch_for_target
 from ..support.school import call
@@ -64,6 +64,14 @@ def test_links_targets_are_listed_with_those_of_the_first_format(
     assert users_of(site, "link-1") == ["a", "b", "c"]
     call(site, lambda r: get_dbsession(r).execute(update(tables.grade_targets), {"link_id": None}))
     assert (users_of(site, "link-1"), users_of(site, "link-2")) == (["a", "b", "c"], ["d"])
+
+
+def test_damaged_target_hides_no_other(site, stub, caplog):
+    launch_a_class(site, stub)
+    theirs = tables.grade_targets.c.user_id == UserRecord.id_for(KEY, "b")
+    damage = update(tables.grade_targets).where(theirs).values(target="{")
+    call(site, lambda request: get_dbsession(request).execute(damage))
+    assert (users_of(site, "link-1"), "is left out" in caplog.text) == (["a", "c"], True)
 
 
 def test_links_targets_are_listed_from_memory(make_site, stub):

@@ -1,3 +1,4 @@
+import logging
 from collections.abc import Iterator
 
 from pyramid.request import Request
@@ -12,6 +13,7 @@ from .statements import read, upsert, write
 from .tables import grade_targets
 from .work import current_work
 
+log = logging.getLogger("pyramid_lti")
 _PAGE = 500
 
 
@@ -47,10 +49,19 @@ class SQLGradeTargetStore(SQLStore):
         query = query.filter_by(consumer_key=consumer_key).order_by(grade_targets.c.id).limit(_PAGE)
         last = ""
         while rows := read(request, query.where(grade_targets.c.id > last)).all():
-            targets = (GradeTarget.from_json(row.target) for row in rows)
+            targets = filter(None, (_readable(*row) for row in rows))
             yield from (each for each in targets if each.resource_link_id == resource_link_id)
             last = rows[-1].id
 
     def erase(self, request: Request, consumer_key: str, user_id: str) -> None:
         theirs = grade_targets.c.user_id == UserRecord.id_for(consumer_key, user_id)
         write(request, grade_targets.delete().where(theirs))
+
+
+def _readable(id: str, text: str) -> GradeTarget | None:
+    """One damaged row must not keep a class from its grades."""
+    try:
+        return GradeTarget.from_json(text)
+    except ValueError as error:
+        log.error("The grade target %s is left out until its user launches again. %r", id, error)
+        return None

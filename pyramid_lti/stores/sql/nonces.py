@@ -15,13 +15,16 @@ from .tables import nonces
 @implementer(INonceChecker)
 class SQLNonceChecker(SQLStore):
     def claim(self, request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
-        return claim(request, nonces, digest(consumer_key, nonce), expires)
+        return claim(request, digest(consumer_key, nonce), expires)
 
 
-def claim(request: Request, table: Table, id: str, expires: datetime) -> bool:
-    """True for one caller alone until `expires`. The table has just these two columns."""
-    if insert_new(request, table, {"id": id, "expires": expires}):
-        return True
+def claim(request: Request, id: str, expires: datetime) -> bool:
+    is_new = insert_new(request, nonces, {"id": id, "expires": expires})
+    return is_new or take_over(request, nonces, id, expires)
+
+
+def take_over(request: Request, table: Table, id: str, expires: datetime) -> bool:
+    """True for one caller alone, if the table's row with this id has expired."""
     lapsed = (table.c.id == id) & (table.c.expires <= now())
     # Read first: on MySQL, several replays that all went on to update would deadlock.
     if not read(request, select(table.c.id).where(lapsed)).first():
