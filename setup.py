@@ -5,10 +5,12 @@ from setuptools import find_packages, setup
 POSTGRES = ["psycopg[binary]>=3.1"]
 MYSQL = ["PyMySQL>=1.1"]
 REDIS = ["redis>=5"]
+CELERY = ["celery>=5.3"]
 DEMO = ["waitress>=3.0.1"]
 TESTS = [
     "hypothesis",
     "lti",
+    "lti-consumer-xblock",
     "lti1p3platform",
     "playwright",
     "pyramid_retry",
@@ -72,8 +74,9 @@ setup(
         "postgres": POSTGRES,
         "mysql": MYSQL,
         "redis": REDIS,
+        "celery": CELERY,
         "demo": DEMO,
-        "dev": POSTGRES + MYSQL + REDIS + DEMO + TESTS + CHECKS,
+        "dev": POSTGRES + MYSQL + REDIS + CELERY + DEMO + TESTS + CHECKS,
         "bench": [*POSTGRES, "Django>=5.2,<6", "django-lti-toolbox", "gunicorn"],
     },
     entry_points={"console_scripts": ["plti = pyramid_lti.cli:main"]},

@@ -15,6 +15,8 @@ from .events import (
     LaunchAccepted,
     LaunchRejected,
     ResourceLinkProvisioned,
+    ScoreDelivered,
+    ScoreFailed,
     UserErased,
     UserProvisioned,
 )
@@ -69,6 +71,8 @@ __all__ = [
     "Role",
     "RoleMapper",
     "SQLProvisioner",
+    "ScoreDelivered",
+    "ScoreFailed",
     "SessionEntry",
     "SessionFact",
     "Tool",

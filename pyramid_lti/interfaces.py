@@ -24,6 +24,7 @@ __all__ = [
     "IEditableConsumerStore",
     "IGradeTargetStore",
     "ILaunchLog",
+    "IListableGradeTargetStore",
     "INonceChecker",
     "IParameterConstraints",
     "IProvisioner",
@@ -171,6 +172,15 @@ class IGradeTargetStore(Interface):
 
     def erase(request: Request, consumer_key: str, user_id: str) -> None:
         """Remove the user's targets."""
+
+
+class IListableGradeTargetStore(IGradeTargetStore):
+    """What `iter_grade_targets` needs."""
+
+    def for_link(
+        request: Request, consumer_key: str, resource_link_id: str
+    ) -> Iterable[GradeTarget]:
+        """Each user's latest target for that link, in any order."""
 
 
 class IRegistrationStore(Interface):

@@ -7,12 +7,12 @@ from pyramid.request import Request
 from pyramid.response import Response
 
 from ..interfaces import ILaunchLog
-from ..lti13.registering import canvas_configuration
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery, Status
 from ..model.text import digest
 from ..operations import consumers
 from ..operations.addresses import lti11_urls, lti13_urls
+from ..operations.canvas_json import canvas_configuration
 from ..operations.errors import Invalid, NotFound
 from ..operations.registrations import registrations_of
 from .forms import ConsumerForm, NewConsumerForm, RotateForm, errors_beside_fields

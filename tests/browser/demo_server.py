@@ -11,7 +11,7 @@ from pyramid.paster import get_app
 from waitress.server import create_server
 
 from demo.prepare import prepare
-from pyramid_lti.services.courier import get_courier
+from pyramid_lti.delivery.courier import get_courier
 
 from ..support.network import Relay, running
 from ..support.operator import ROOT

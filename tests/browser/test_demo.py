@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.services import deliver
-from pyramid_lti.services.courier import get_courier
 
 from .conftest import choose
 

@@ -26,17 +26,13 @@ from pyramid_lti.services import (
 
 from ..support.app import add_page
 from ..support.outcomes import PRIVATE, launch_for_target, reply
+from ..support.school import call
 from ..support.signer import KEY, SECRET
 
 
 @pytest.fixture
 def site(make_site):
     return make_site(PRIVATE)
-
-
-def call(site, function, *arguments):
-    with site.transaction() as request:
-        return function(request, *arguments)
 
 
 def verifies(request, secret, verify=signature.verify_hmac_sha1):
@@ -173,7 +169,7 @@ def test_reply_with_no_body_is_a_success(site, stub):
         (Response("403 Forbidden (Rate Limit Exceeded)", status=403), "Rate Limit", True),
         (Response("Busy", status=429), "Busy", True),
         (Response("Bad signature", status=401), "Bad signature", False),
-        (Response(status=302, headers={"Location": "/elsewhere"}), "redirect", False),
+        (Response(status=302, headers={"Location": "/elsewhere"}), "redirect", True),
         (
             reply(body="<resultScore><textString>NaN</textString></resultScore>"),
             "not a number",

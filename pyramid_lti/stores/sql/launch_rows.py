@@ -6,7 +6,7 @@ from pyramid.request import Request
 from sqlalchemy import Table, bindparam, select
 
 from ...model.clock import now
-from ...model.grades import slot_of
+from ...model.grades import user_link_of
 from ...model.launch import Launch
 from ...web.state import per_request
 from .models import ContextRecord, ResourceLinkRecord, UserRecord
@@ -49,7 +49,7 @@ class LaunchRows:
             users: user_id,
             contexts: ContextRecord.id_for(key, context.id) if context else None,
             links: ResourceLinkRecord.id_for(key, link.id) if link else None,
-            grade_targets: slot_of(launch.grade_target) if launch.grade_target else None,
+            grade_targets: user_link_of(launch.grade_target) if launch.grade_target else None,
         }
         values = iter(read(request, _STORED, {t.name: id for t, id in self.ids.items()}).one())
         #: Kept up to date with what this launch writes. A row that is missing has None throughout.

@@ -1,7 +1,7 @@
 from datetime import datetime
 
 from pyramid.request import Request
-from sqlalchemy import select
+from sqlalchemy import Table, select
 from zope.interface import implementer
 
 from ...interfaces import INonceChecker
@@ -19,15 +19,14 @@ class SQLNonceChecker(SQLStore):
 
 
 def claim(request: Request, id: str, expires: datetime) -> bool:
-    if insert_new(request, nonces, {"id": id, "expires": expires}):
-        return True
-    lapsed = (nonces.c.id == id) & (nonces.c.expires <= now())
+    is_new = insert_new(request, nonces, {"id": id, "expires": expires})
+    return is_new or take_over(request, nonces, id, expires)
+
+
+def take_over(request: Request, table: Table, id: str, expires: datetime) -> bool:
+    """True for one caller alone, if the table's row with this id has expired."""
+    lapsed = (table.c.id == id) & (table.c.expires <= now())
     # Read first: on MySQL, several replays that all went on to update would deadlock.
-    if not read(request, select(nonces.c.id).where(lapsed)).first():
+    if not read(request, select(table.c.id).where(lapsed)).first():
         return False
-    return write(request, nonces.update().where(lapsed).values(expires=expires)) == 1
-
-
-def release(request: Request, id: str, expires: datetime) -> None:
-    """Give up a claim, unless it has lapsed and is now another's."""
-    write(request, nonces.delete().where(nonces.c.id == id, nonces.c.expires == expires))
+    return write(request, table.update().where(lapsed).values(expires=expires)) == 1
