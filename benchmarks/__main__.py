@@ -6,9 +6,15 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from multiprocessing import get_context
 
-from . import burst, compare, delivery, scale
+from . import burst, compare, delivery, old_tab, scale
 
-PARTS = {"compare": compare.run, "scale": scale.run, "burst": burst.run, "delivery": delivery.run}
+PARTS = {
+    "compare": compare.run,
+    "scale": scale.run,
+    "old-tab": old_tab.run,
+    "burst": burst.run,
+    "delivery": delivery.run,
+}
 ONLY_POSTGRES = ("burst", "delivery")
 
 

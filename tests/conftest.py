@@ -3,6 +3,7 @@ import time
 from contextlib import ExitStack
 
 import pytest
+from redis import Redis
 
 pytest.register_assert_rewrite("tests.support")
 
@@ -37,10 +38,14 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(autouse=True)
-def isolated(tmp_path, monkeypatch):
+def isolated(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in [name for name in os.environ if name.startswith("LTI_")]:
         monkeypatch.delenv(name)
+    if "redis" in request.node.nodeid.lower() and (url := os.environ.get("TEST_REDIS_URL")):
+        with Redis.from_url(url) as redis:
+            if keys := redis.keys("lti:*"):
+                redis.delete(*keys)
 
 
 @pytest.fixture

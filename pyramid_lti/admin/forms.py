@@ -44,6 +44,10 @@ class ConsumerForm(Form):
     protected = BooleanField(
         "Protected", description="Accept LTI 1.1 launches only from the first LMS GUID seen."
     )
+    institution_roles = BooleanField(
+        "Use institution roles",
+        description="Where a launch has no course role. Only for older versions of Open edX.",
+    )
 
 
 class SecretForm(Form):

@@ -20,6 +20,7 @@ from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery
 from ..model.errors import LaunchError
 from ..model.registration import Registration
 from ..security.policy import LTISecurityPolicy
+from ..sessions.storage import keeps_facts
 from ..stores import memory
 from ..stores.sql import maintenance, schema
 from ..stores.sql.database import describe_failure, get_database
@@ -69,6 +70,10 @@ def _check_settings(registry: Registry) -> Iterator[Finding]:
         yield Finding(
             "note", "lti.session.carrier is url: whoever sees a page's URL has its session."
         )
+    if settings.session_carrier == "auto":
+        yield Finding(
+            "note", "lti.session.carrier is auto: in some frames the URL has the session."
+        )
     if settings.allow_private_hosts:
         hosts = ", ".join(settings.allow_private_hosts)
         yield Finding(
@@ -80,6 +85,12 @@ def _check_application(registry: Registry) -> Iterator[Finding]:
     if not isinstance(registry.queryUtility(ISecurityPolicy), LTISecurityPolicy):
         yield Finding(
             "note", "The security policy is the application's; it must call get_identity."
+        )
+    if not keeps_facts(registry.getUtility(ISessionStore)):
+        yield Finding(
+            "note",
+            "The session store is used as a history, not as an ISessionFactStore, so a page view "
+            "slows down as its user launches more.",
         )
     if any(name.startswith("debugtoolbar") for name in _route_names(registry)):
         yield Finding("unsafe", "pyramid_debugtoolbar is on. It shows tokens and runs code.")

@@ -11,10 +11,12 @@ from webob.acceptparse import create_accept_header
 from ..delivery.backends import platform_of, signing_secret
 from ..lti11 import content as content11
 from ..lti13 import content as content13
-from ..model.content import ContentNotAccepted, FileItem, HtmlItem, Item, LinkItem, media_type_of
+from ..model.content import ContentNotAccepted, FileItem, HtmlItem, Item, media_type_of
 from ..model.launch import LTI_11, Launch, MessageType
 from ..model.launch_builder import split_list
 from ..model.text import with_query
+from ..sessions.carrier import without_session
+from ..web.language import language_of
 from ..web.pages import render_page
 from ..web.urls import LAUNCH_ROUTE, public_route_url, see_other
 
@@ -24,7 +26,8 @@ def return_content(
 ) -> Response:
     """The page that posts the items to the LMS. No items means that the user cancelled."""
     launch = _selection(request)
-    chosen = [_with_launch_url(request, item) for item in items]
+    chosen = [_for_the_lms(request, item) for item in items]
+    message = language_of(request).translate(message)
     if len(chosen) > 1 and launch.params.get("accept_multiple", "").strip().lower() != "true":
         raise ContentNotAccepted(f"The LMS accepts one item here, not {len(chosen)}.")
     for item in chosen:
@@ -50,6 +53,7 @@ def return_to_lms(request: Request, message: str | None = None) -> Response:
     launch: Launch | None = request.lti
     if launch and launch.message_type == MessageType.CONTENT_SELECTION:
         return return_content(request, message=message)
+    message = language_of(request).translate(message)
     if launch and launch.return_url:
         return see_other(with_query(launch.return_url, {"lti_msg": message} if message else {}))
     return render_page(request, "finished.html", message=message)
@@ -62,10 +66,11 @@ def _selection(request: Request) -> Launch:
     return launch
 
 
-def _with_launch_url(request: Request, item: Item) -> Item:
-    if isinstance(item, LinkItem) and item.url is None:
-        return replace(item, url=public_route_url(request, LAUNCH_ROUTE))
-    return item
+def _for_the_lms(request: Request, item: Item) -> Item:
+    """The whole class will see its URLs, which may have been made within this session."""
+    if isinstance(item, HtmlItem):
+        return replace(item, html=without_session(item.html))
+    return replace(item, url=without_session(item.url or public_route_url(request, LAUNCH_ROUTE)))
 
 
 def _objection(launch: Launch, item: Item) -> str | None:

@@ -11,6 +11,7 @@ from ..delivery.queueing import queue
 from ..interfaces import IGradeTargetStore
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Score
+from ..sessions.carrier import without_session
 
 
 def get_grade_target(
@@ -77,4 +78,5 @@ def _required(target: GradeTarget | None) -> GradeTarget:
 def _checked(score: Score) -> Score:
     if not isinstance(score, Score):
         raise TypeError(f"score must be a Score, such as Score(8, maximum=10), not {score!r}")
-    return replace(score)  # one that was read from an LMS can be out of range
+    # Made anew, which checks it: one that was read from an LMS can be out of range.
+    return replace(score, url=score.url and without_session(score.url))

@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyramid.request import Request
 
@@ -11,11 +11,13 @@ from ..lti13.names import ROSTER, ROSTER_SCOPE
 from ..model.errors import ServiceError
 from ..model.launch import Launch, User
 from ..model.launch_builder import read_user, split_list
-from ..model.params import Params
+from ..model.params import Params, ReadOnlyDict
 from ..model.registration import Registration
 from ..model.roles import Role, read_roles
 from ..model.text import web_url
+from ..policies.role_mapper import with_mapped_roles
 
+_SAME_FOR_ALL = ("lti_", "context_", "resource_link_", "tool_consumer_")
 _MEDIA_TYPE = "application/vnd.ims.lti-nrps.v2.membershipcontainer+json"
 
 
@@ -49,7 +51,7 @@ def iter_members(request: Request, launch: Launch) -> Iterator[Member]:
         return (string(record.get("lti11_legacy_user_id")) if trusted else None) or new
 
     records = platform.listing(url, ROSTER_SCOPE, _MEDIA_TYPE, "members")
-    return filter(None, (_member(record, user_id(record)) for record in records))
+    return filter(None, (_member(request, launch, record, user_id(record)) for record in records))
 
 
 def legacy_user_id(request: Request, registration: Registration, subject: str) -> str | None:
@@ -61,10 +63,22 @@ def legacy_user_id(request: Request, registration: Registration, subject: str) -
     return old
 
 
-def _member(record: Claims, user_id: str | None) -> Member | None:
+def _member(request: Request, launch: Launch, record: Claims, user_id: str | None) -> Member | None:
     params = member_params(record) | {"user_id": user_id or ""}
     if (user := read_user(Params(params.items()))) is None:
         return None
     raw_roles = split_list(params.get("roles"))
     active = (string(record.get("status")) or "Active").lower() == "active"
-    return Member(user, read_roles(raw_roles), raw_roles, active, record)
+    # Nothing of the person whose launch this is may count for another.
+    shared = {n: v for n, v in launch.params.items() if n.startswith(_SAME_FOR_ALL)}
+    theirs = replace(
+        launch,
+        user=user,
+        roles=read_roles(raw_roles),
+        raw_roles=raw_roles,
+        custom=ReadOnlyDict(),
+        grade_target=None,
+        params=Params((shared | params).items()),
+        claims=ReadOnlyDict(),
+    )
+    return Member(user, with_mapped_roles(request, theirs).roles, raw_roles, active, record)

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from itertools import islice
 
 from pyramid.request import Request
@@ -19,7 +20,7 @@ from ..model.launch import Launch, Provisioned
 from ..model.lms_details import consumer_changes, from_other_lms, wrong_guid
 from ..model.log_entry import LOG_ENTRIES_PER_CONSUMER, Refusal
 from ..model.registration import Registration, ToolKey, taken_deployment
-from ..model.session_entry import SessionEntry
+from ..model.session_entry import SessionEntry, SessionFact
 from ..model.text import digest
 from ..web.transactions import on_abort
 
@@ -93,10 +94,29 @@ class MemoryNonceChecker:
             self._expiries.pop(key, None)
 
 
-@implementer(interfaces.ISessionStore)
+@implementer(interfaces.ISessionFactStore)
 class MemorySessionStore:
     def __init__(self) -> None:
         self._histories: dict[str, list[SessionEntry]] = {}
+        self._topics: dict[tuple[str, str], dict[str, SessionFact]] = {}
+
+    def put(self, request: Request, facts: Sequence[SessionFact]) -> None:
+        with _lock:
+            for topic, named in list(islice(self._topics.items(), _SWEEP_BATCH)):
+                if all(each.expires <= now() for each in named.values()):
+                    del self._topics[topic]
+            for fact in facts:
+                # Inserted anew, so that the longest idle come first in the sweep.
+                named = self._topics.pop((fact.owner, fact.topic), {})
+                self._topics[fact.owner, fact.topic] = named
+                earlier = named.get(fact.name)
+                if earlier is None or earlier.time <= fact.time:
+                    named[fact.name] = fact
+                    on_abort(request, partial(self._take_back, named, fact, earlier))
+
+    def get(self, request: Request, topics: Collection[tuple[str, str]]) -> list[SessionFact]:
+        with _lock:
+            return [fact for topic in topics for fact in self._topics.get(topic, {}).values()]
 
     def append(self, request: Request, entry: SessionEntry) -> None:
         with _lock:
@@ -115,6 +135,17 @@ class MemorySessionStore:
     def erase(self, request: Request, owner: str) -> None:
         with _lock:
             self._histories.pop(owner, None)
+            for topic in [topic for topic in self._topics if topic[0] == owner]:
+                del self._topics[topic]
+
+    def _take_back(
+        self, named: dict[str, SessionFact], fact: SessionFact, earlier: SessionFact | None
+    ) -> None:
+        with _lock:
+            if named.get(fact.name) is fact:
+                del named[fact.name]
+                if earlier:
+                    named[fact.name] = earlier
 
     def _withdraw(self, entry: SessionEntry) -> None:
         with _lock:

@@ -2,6 +2,7 @@
 
 from ..web.transactions import transaction_request
 from .connected import ConnectedLMS, connected_lms
+from .dummy import give_launch
 from .launches import launch_params, sign_launch
 from .lms import PracticeLMS
 from .login import login
@@ -11,6 +12,7 @@ __all__ = [
     "ConnectedLMS",
     "PracticeLMS",
     "connected_lms",
+    "give_launch",
     "launch_params",
     "login",
     "queued_scores",

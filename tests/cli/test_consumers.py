@@ -137,6 +137,6 @@ def test_erasing_a_user_leaves_none_of_their_data(make_operator, database, redis
     assert "Erased" in operator.plti("erase-user", KEY, "leaver")
     assert site.me() is None
     assert other.me()
-    stored = [site.rows(table) for table in ("users", "sessions", "grade_targets")]
+    stored = [site.rows(table) for table in ("users", "session_facts", "grade_targets")]
     assert "leaver" not in str(stored).lower()
     assert "no record" in operator.plti("erase-user", KEY, "leaver")

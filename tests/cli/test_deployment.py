@@ -90,7 +90,7 @@ def test_prune_removes_only_what_is_old(make_operator, database, time_machine):
     site.launch()
     site.send(signed(key="unknown"))
     operator.plti("prune")
-    assert [site.count(table) for table in ("nonces", "sessions", "launch_log")] == [1, 1, 1]
+    assert [site.count("nonces"), site.count_launches(), site.count("launch_log")] == [1, 1, 1]
     assert site.me()
 
 

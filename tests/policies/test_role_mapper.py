@@ -1,10 +1,14 @@
 from dataclasses import replace
 
 import pytest
+from webob import Response
 
 from pyramid_lti import Role, Tool, User
+from pyramid_lti.services import iter_members
 
 from ..support.app import add_page
+from ..support.outcomes import PRIVATE
+from ..support.platform import NRPS, Platform
 from ..support.signer import KEY
 
 INSTITUTION = "http://purl.imsglobal.org/vocab/lis/v2/institution/person#"
@@ -72,3 +76,28 @@ def test_institution_roles_count_only_by_the_consumers_choice(operator, sent, ro
     assert site.launched(**sent)["roles"] == roles
     operator.plti("consumer", "edit", KEY, "--no-institution-roles")
     assert site.me() is None
+
+
+def test_roster_has_the_mappers_roles_and_none_from_the_launching_user(make_site, stub):
+    class Mapper:
+        def roles(self, request, launch):
+            if "promote" in launch.custom:
+                return [Role.INSTRUCTOR]
+            return [Role.MENTOR] if "urn:example:Coach" in launch.raw_roles else launch.roles
+
+    def configure(config):
+        config.set_lti_role_mapper(Mapper())
+        add_page(
+            config, "roster", lambda r: [[x.name for x in m.roles] for m in iter_members(r, r.lti)]
+        )
+
+    members = [
+        {"user_id": "a", "roles": ["urn:example:Coach"]},
+        {"user_id": "b", "roles": ["Learner"]},
+    ]
+    stub.routes["/members"] = Response(json={"members": members})
+    platform = Platform(site := make_site(PRIVATE, configure), stub)
+    platform.launched(
+        custom={"promote": "1"}, **{NRPS: {"context_memberships_url": stub.url + "/members"}}
+    )
+    assert site.get("/roster").json == [["Mentor"], ["Learner"]]

@@ -1,8 +1,14 @@
+import json
+from html import escape
+
 import pytest
 from pyramid.httpexceptions import HTTPFound
 from pyramid.response import Response
 
+from pyramid_lti.services import HtmlItem, LinkItem, Score, return_content, send_score
+
 from ..support.app import add_page, query_of
+from ..support.outcomes import PRIVATE, reply
 
 MADE = {
     "route_url": lambda r: r.route_url("me", _query={"a": "b c"}, _anchor="top"),
@@ -88,3 +94,31 @@ def test_urls_are_pyramids_own_by_default(make_site):
     assert [name for name, url in site.get("/urls").json.items() if "lti_launch" in url] == [
         "lti_url"
     ]
+
+
+def test_what_goes_to_the_lms_has_no_session(make_site, stub):
+    def pick(request):
+        url = request.route_url("me", _query={"a": "1"})
+        html = f'<a href="{escape(request.route_url("me"))}&amp;b=2">x</a>'
+        return return_content(request, [LinkItem("Quiz", url=url), HtmlItem(html)])
+
+    def grade(request):
+        send_score(request, request.lti.grade_target, Score(1, url=request.route_url("me")))
+
+    def configure(config):
+        add_page(config, "pick", pick)
+        add_page(config, "grade", grade)
+        config.add_lti_redirect("pick", message_type="ContentItemSelectionRequest")
+
+    site = make_site(PRIVATE | {"lti.sticky_urls": True, "lti.session.carrier": "url"}, configure)
+    selection = {"content_item_return_url": stub.url, "accept_multiple": "true"}
+    page = site.get(site.launch(lti_message_type="ContentItemSelectionRequest", **selection))
+    link, html = json.loads(page.form["content_items"].value)["@graph"]
+    assert (link["url"], html["text"]) == (
+        "http://localhost/me?a=1",
+        '<a href="http://localhost/me?b=2">x</a>',
+    )
+    stub.routes["/"] = reply()
+    graded = {"lis_outcome_service_url": stub.url, "lis_result_sourcedid": "1"}
+    site.get("/grade", query_of(site.launch(ext_outcome_data_values_accepted="url", **graded)))
+    assert "<url>http://localhost/me</url>" in stub.received[0].text

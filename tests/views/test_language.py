@@ -163,3 +163,13 @@ def test_template_override_is_translated(make_site, own_catalogues, tmp_path):
 def test_admin_pages_stay_english_and_say_so(operator):
     page = operator.admin().get("/lti/admin", headers={"Accept-Language": "ar"})
     assert language(page) == ("en", "ltr")
+
+
+def test_parting_message_is_translated(make_site, own_catalogues):
+    def configure(config):
+        own_catalogues(config)
+        add_page(config, "done", lambda request: return_to_lms(request, _("Oh no")))
+
+    site = make_site(configure=configure)
+    site.launch(launch_presentation_locale="de", launch_presentation_return_url=RETURN_URL)
+    assert query_of(site.get("/done").location)["lti_msg"] == "Oh nein"

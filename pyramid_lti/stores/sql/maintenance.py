@@ -44,12 +44,13 @@ def reencrypt(request: Request) -> int:
 def prune(registry: Registry, log_age: timedelta) -> dict[str, int]:
     old = {
         "nonces": (tables.nonces, expired(tables.nonces)),
-        "sessions": (tables.sessions, expired(tables.sessions)),
-        "session facts": (tables.session_facts, expired(tables.session_facts)),
+        "sessions": (tables.session_facts, expired(tables.session_facts)),
         "links and invitations": (tables.passes, expired(tables.passes)),
         "log entries": (tables.launch_log, tables.launch_log.c.time < now() - log_age),
     }
-    return {name: delete_all(registry, *rows) for name, rows in old.items()}
+    removed = {name: delete_all(registry, *rows) for name, rows in old.items()}
+    removed["sessions"] += delete_all(registry, tables.sessions, expired(tables.sessions))
+    return removed
 
 
 def delete_all(registry: Registry, table: Table, condition: ColumnElement[bool]) -> int:
