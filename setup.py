@@ -36,7 +36,7 @@ CHECKS = [
 
 setup(
     name="pyramid_lti",
-    version="0.1.0",
+    version="0.2.0",
     description="Make a Pyramid application an LTI 1.1 and 1.3 tool",
     long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
@@ -55,6 +55,7 @@ setup(
     package_data={"": ["py.typed", "templates/*", "static/*", "templates/*/*", "locale/*/*/*.mo"]},
     install_requires=[
         "alembic>=1.13",
+        "charset-normalizer>=3",
         "cryptography>=42",
         "defusedxml>=0.7",
         "Jinja2>=3.1",

@@ -6,6 +6,8 @@ import re
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from pyramid.config import global_registries
 from pyramid.exceptions import ConfigurationError, ConfigurationExecutionError
@@ -16,6 +18,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from ..config.start_up import prepares_database
 from ..model.errors import LaunchError, ServiceError
 from ..model.text import one_line
+from ..model.typed import marked_encoding
 from ..operations.errors import OperatorError
 from ..stores.sql.database import describe_failure
 from ..web.state import SETTINGS_KEY
@@ -70,11 +73,24 @@ def _check_text(values: Iterable[object]) -> None:
             raise OperatorError("An argument is not valid text in this terminal's encoding.")
 
 
+def _check_encoding(config_uri: str) -> None:
+    """pserve cannot read such a file either, so reading it here would only put the surprise off."""
+    with suppress(OSError):
+        if encoding := marked_encoding(Path(config_uri.partition("#")[0]).read_bytes()):
+            what = (
+                "starts with a byte-order mark (BOM)"
+                if encoding == "utf-8-sig"
+                else f"is {encoding.upper()}"
+            )
+            raise OperatorError(f"{config_uri} {what}. Save it as UTF-8 without a BOM.")
+
+
 def _load(config_uri: str) -> Registry:
     checks = prepares_database.set(False)
     try:
         app = get_app(config_uri)
     except Exception as error:
+        _check_encoding(config_uri)
         cause = error.evalue if isinstance(error, ConfigurationExecutionError) else error
         summary = " ".join(str(cause).split())
         raise OperatorError(

@@ -1,18 +1,22 @@
 """Arguments and output that several commands share."""
 
 import json
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import plaster
 from pyramid.registry import Registry
 from pyramid.request import Request
 
-from ..config.settings import parse_public_url
+from ..config.settings import parse_public_url, without_own_path
 from ..model.text import one_line
+from ..model.typed import marked_encoding, without_padding
+from ..operations.errors import OperatorError
 from ..web.pages import utc_text
 from ..web.transactions import transaction_request
 
@@ -45,6 +49,21 @@ def addressed_request(registry: Registry, arguments: Namespace) -> AbstractConte
     base = arguments.base_url or _server_url(arguments.config)
     environ = Request.blank("/", base_url=base).environ
     return transaction_request(registry, environ)
+
+
+def read_file(name: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+    except OSError as error:
+        raise OperatorError(f"Cannot read {name}: {error.strerror}.") from None
+
+
+def read_text(name: str) -> str:
+    raw = read_file(name)
+    try:
+        return raw.decode(marked_encoding(raw) or "utf-8")
+    except UnicodeDecodeError:
+        raise OperatorError(f"{'Standard input' if name == '-' else name} is not UTF-8.") from None
 
 
 def days(text: str) -> float:
@@ -96,7 +115,7 @@ def _cell(value: object) -> str:
 
 def _url(text: str) -> str:
     try:
-        return parse_public_url(text)
+        return without_own_path(parse_public_url(without_padding(text)))
     except ValueError as error:
         raise ArgumentTypeError(str(error)) from None
 

@@ -1,6 +1,5 @@
 """`plti consumer ...` and `plti erase-user`."""
 
-import codecs
 import getpass
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
@@ -11,10 +10,13 @@ from pyramid.registry import Registry
 
 from ..model.clock import now
 from ..model.consumer import UNREADABLE_SECRET, Consumer, ConsumerQuery, Status
+from ..model.typed import read_date, without_padding
 from ..operations import consumers
 from ..operations.addresses import lti11_urls, lti13_urls
 from ..operations.errors import Invalid, OperatorError
+from ..operations.typed import tidy
 from ..web.transactions import transaction_request
+from . import transfer
 from .common import (
     add_base_url,
     add_command,
@@ -23,6 +25,7 @@ from .common import (
     days,
     print_record,
     print_table,
+    read_text,
 )
 
 _SHOWN = (
@@ -65,6 +68,8 @@ def add_commands(commands: Any) -> None:
         help="how long the old secret works on (default: %(default)s; 0 for a leaked one)",
     )
     keyed[delete].add_argument("--yes", "-y", action="store_true", help="do not ask at a terminal")
+
+    transfer.add_actions(actions)
 
     parser = add_command(commands, "erase-user", erase_user)
     parser.add_argument("key", help="the consumer's key")
@@ -192,24 +197,22 @@ def _fields(arguments: Namespace) -> dict[str, Any]:
     names = ("enable_from", "enable_until", "protected", "institution_roles")
     given = {name: getattr(arguments, name) for name in names}
     fields = {n: None if v == _NO_DATE else v for n, v in given.items() if v is not None}
-    return fields if arguments.name is None else fields | {"name": arguments.name.strip()}
+    return fields if arguments.name is None else fields | {"name": without_padding(arguments.name)}
 
 
 def _date(text: str) -> datetime | str:
-    if text.strip().lower() in (_NO_DATE, ""):
+    if without_padding(text).lower() in (_NO_DATE, ""):
         return _NO_DATE
     try:
-        return datetime.fromisoformat(text.strip())
-    except ValueError:
-        raise ArgumentTypeError(
-            f"{text!r} is not like 2030-08-31 or 2030-08-31T17:00+02:00"
-        ) from None
+        return read_date(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def _secret(arguments: Namespace) -> str:
     typed = _read_secret() if arguments.secret == "-" else arguments.secret
     # An unset shell variable must not turn into a generated secret that nobody sees.
-    if typed is not None and not consumers.tidy("secret", typed):
+    if typed is not None and not tidy("secret", typed):
         raise Invalid("secret", "The secret is empty.")
     return consumers.choose_secret(typed, arguments.force)
 
@@ -217,12 +220,7 @@ def _secret(arguments: Namespace) -> str:
 def _read_secret() -> str:
     if sys.stdin.isatty():
         return getpass.getpass("Secret: ")
-    raw = sys.stdin.buffer.read()
-    from_windows = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return raw.decode("utf-16" if from_windows else "utf-8")
-    except UnicodeDecodeError:
-        raise Invalid("secret", "The secret on standard input is not UTF-8.") from None
+    return read_text("-")
 
 
 def _if_generated(arguments: Namespace, secret: str | None) -> dict[str, object]:

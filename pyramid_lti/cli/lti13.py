@@ -9,7 +9,7 @@ from pyramid.registry import Registry
 from ..lti13.signing import published_keys, rotate_keys
 from ..model.consumer import ConsumerQuery
 from ..model.registration import Registration
-from ..operations import consumers, registrations
+from ..operations import consumers, keys, registrations
 from ..operations.addresses import lti13_urls
 from ..web.transactions import transaction_request
 from .common import (
@@ -20,6 +20,7 @@ from .common import (
     days,
     print_record,
     print_table,
+    read_text,
 )
 
 _FIELDS = ("issuer", "client_id", *registrations.URL_FIELDS, "token_audience")
@@ -45,13 +46,20 @@ def add_commands(commands: Any) -> None:
 
     actions = add_group(commands, "key", "Manage the RSA keys with which the tool signs.")
     add_command(actions, "list", list_keys, as_json=True)
-    add_command(actions, "rotate", rotate).add_argument(
-        "--overlap-days",
-        type=days,
-        default=7,
-        metavar="N",
-        help="how long old keys stay published (default: %(default)s; 0 for a leaked one)",
+    rotating, importing = (
+        add_command(actions, "rotate", rotate),
+        add_command(actions, "import", import_key),
     )
+    importing.add_argument("file", help="the private key, as PEM; - reads standard input")
+    importing.add_argument("--kid", help="the id by which the LMS knows it; else its thumbprint")
+    for parser in (rotating, importing):
+        parser.add_argument(
+            "--overlap-days",
+            type=days,
+            default=7,
+            metavar="N",
+            help="how long old keys stay published (default: %(default)s; 0 for a leaked one)",
+        )
 
 
 def add(registry: Registry, arguments: Namespace) -> None:
@@ -70,8 +78,11 @@ def edit(registry: Registry, arguments: Namespace) -> None:
         old = registrations.get(request, arguments.key, arguments.client_id, arguments.issuer)
         given = {name: value for name in _FIELDS if (value := getattr(arguments, name)) is not None}
         fields = {name: getattr(old, name) for name in _FIELDS} | given
-        ids = {*old.deployment_ids, *arguments.deployment_id} - {*arguments.remove_deployment_id}
-        saved = registrations.save(request, arguments.key, list(ids), is_new=False, **fields)
+        fields |= {"issuer": old.issuer, "client_id": old.client_id}
+        kept = registrations.without_deployments(old, arguments.remove_deployment_id)
+        saved = registrations.save(
+            request, old.consumer_key, [*kept, *arguments.deployment_id], is_new=False, **fields
+        )
     print_record(arguments, _describe(saved))
 
 
@@ -106,15 +117,23 @@ def list_registrations(registry: Registry, arguments: Namespace) -> None:
 def list_keys(registry: Registry, arguments: Namespace) -> None:
     """List the published keys. The last one signs."""
     with transaction_request(registry) as request:
-        keys = published_keys(request)
+        published = published_keys(request)
     shown = ("kid", "created", "published_until")
-    print_table(arguments, [{name: getattr(key, name) for name in shown} for key in keys], "")
+    print_table(arguments, [{name: getattr(key, name) for name in shown} for key in published], "")
 
 
 def rotate(registry: Registry, arguments: Namespace) -> None:
     """Sign with a new key from now on."""
     with transaction_request(registry) as request:
         key = rotate_keys(request, timedelta(arguments.overlap_days))
+    print(f"The key {key.kid} signs from now on.")
+
+
+def import_key(registry: Registry, arguments: Namespace) -> None:
+    """Sign from now on with a key that an LMS already knows."""
+    pem = read_text(arguments.file)
+    with transaction_request(registry) as request:
+        key = keys.import_key(request, pem, arguments.kid, timedelta(arguments.overlap_days))
     print(f"The key {key.kid} signs from now on.")
 
 

@@ -107,3 +107,6 @@ def _add_error_pages(config: Configurator) -> None:
     config.add_exception_view(denials.denial_page, IExceptionResponse, lti_when=denials.is_denial)
     for outage in (exc.OperationalError, exc.InterfaceError, exc.TimeoutError):
         config.add_exception_view(errors.outage_page, outage, lti_when=errors.interrupted_login)
+    config.add_exception_view(
+        errors.outage_page, exc.ProgrammingError, lti_when=errors.pooler_interrupted_login
+    )

@@ -3,6 +3,8 @@
 import os
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 from urllib.parse import urlsplit
@@ -16,8 +18,12 @@ from sqlalchemy.exc import ArgumentError
 
 from ..model.settings import Settings
 from ..model.text import origin, web_url
+from ..model.typed import without_padding
 
 _LARGEST_NUMBER = 10**9
+#: An ini file keeps a comment that follows a value on its line.
+_COMMENT = re.compile(r"(^|\s)[;#].*", re.MULTILINE)
+_OWN_PATHS = ("/lti/launch", "/lti/login", "/lti/jwks", "/lti/config.xml")
 
 
 def _words(value: Any) -> tuple[str, ...]:
@@ -79,6 +85,16 @@ def parse_public_url(value: Any) -> str:
     return origin(url) + parts.path.rstrip("/")
 
 
+def without_own_path(url: str, launch_path: str = "/") -> str:
+    """The addresses that an LMS is given are easily taken for the tool's own."""
+    base, path = origin(url), urlsplit(url).path
+    found = next(
+        (each for each in (launch_path.rstrip("/"), *_OWN_PATHS) if each and path.endswith(each)),
+        "",
+    )
+    return base + path.removesuffix(found)
+
+
 def _hosts(value: Any) -> tuple[str, ...]:
     hosts = tuple(word.lower() for word in _words(value))
     for host in hosts:
@@ -134,6 +150,8 @@ def _fernet_keys(value: Any) -> tuple[str, ...]:
 PARSERS: dict[str, Callable[[Any], Any]] = {
     "lti.sqlalchemy.url": _database_url,
     "lti.auto_migrate": _boolean,
+    "lti.prepared_statements": _boolean,
+    "lti.database_timeout": _number("seconds"),
     "lti.redis.url": _redis_url,
     "lti.secret_keys": _fernet_keys,
     "lti.launch_path": _path,
@@ -162,23 +180,58 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
 
 
 def read_settings(given: Mapping[Any, Any]) -> Settings:
+    """What a released version let pass is read as it was meant, with a warning."""
     for name in given:
         if str(name).startswith("lti.") and name not in PARSERS:
             hint = "".join(f" Did you mean {n}?" for n in get_close_matches(name, PARSERS, 1))
             raise ConfigurationError(f"{name} is not a setting of pyramid_lti.{hint}")
-    values = {}
-    for name, parse in PARSERS.items():
-        variable = name.upper().replace(".", "_")
+    warnings: list[str] = []
+    values = _read_misspelt(given, warnings)
+    for name in PARSERS:
+        variable = _field(name, "lti_").upper()
         value = os.environ.get(variable) or given.get(name)
-        if value is None or not str(value).strip():
-            continue
         source = f"{name} (from {variable})" if os.environ.get(variable) else name
-        try:
-            values[variable.removeprefix("LTI_").lower()] = parse(value)
-        except ValueError as error:
-            raise ConfigurationError(f"{source} {error}.") from None
-        except ImportError as error:
-            raise ConfigurationError(
-                f"{source} needs {error.name}, which is not installed."
-            ) from None
-    return Settings(**values)
+        values |= _read(name, value, source)
+    settings = Settings(**values)
+    url = settings.public_url and without_own_path(settings.public_url, settings.launch_path)
+    if url != settings.public_url:
+        warnings.append(
+            f"lti.public_url is read as {url}. It should not end in one of the tool's paths."
+        )
+    return replace(settings, public_url=url, warnings=tuple(warnings))
+
+
+def _read(name: str, value: Any, source: str) -> dict[str, Any]:
+    if isinstance(value, str):
+        # In free text, a semicolon or a hash may be meant.
+        value = without_padding(value if PARSERS[name] is _text else _COMMENT.sub("", value))
+    if value is None or not str(value).strip():
+        return {}
+    try:
+        return {_field(name): PARSERS[name](value)}
+    except ValueError as error:
+        raise ConfigurationError(f"{source} {error}.") from None
+    except ImportError as error:
+        raise ConfigurationError(f"{source} needs {error.name}, which is not installed.") from None
+
+
+def _read_misspelt(given: Mapping[Any, Any], warnings: list[str]) -> dict[str, Any]:
+    by_field, values = {_field(name, "lti_"): name for name in PARSERS}, dict[str, Any]()
+    for typed in (str(name) for name in given if name not in PARSERS):
+        spelling = without_padding(typed).lower()
+        name = by_field.get(re.sub("[.-]", "_", spelling).removeprefix("pyramid_"))
+        if name is None:
+            if spelling.startswith(("lti.", "pyramid_lti.")):
+                warnings.append(f"{typed!r} is not a setting of pyramid_lti, and is ignored.")
+            continue
+        # Another prefix may be the application's own, so only the case is forgiven.
+        if spelling == name and name not in given:
+            with suppress(ConfigurationError):
+                values |= _read(name, given[typed], typed)
+        outcome = "is read as" if _field(name) in values else "is ignored. The setting is"
+        warnings.append(f"{typed!r} {outcome} {name}.")
+    return values
+
+
+def _field(name: str, prefix: str = "") -> str:
+    return prefix + name.removeprefix("lti.").replace(".", "_")

@@ -32,6 +32,8 @@ def check(event: ApplicationCreated) -> None:
     listed = [name for name, _ in registry.getUtility(ITweens).explicit]
     if listed and (missing := [name for name in TWEENS if name not in listed]):
         raise ConfigurationError(f"pyramid.tweens lacks {' and '.join(missing)}.")
+    for warning in get_settings(registry).warnings:
+        log.warning("%s", warning)
     _warn_of_unused_rules(registry)
     if get_database(registry).required and prepares_database.get():
         _prepare_database(registry)

@@ -15,7 +15,7 @@ from pyramid.request import Request
 from ..interfaces import IToolKeyStore
 from ..model.clock import now
 from ..model.errors import ServiceError
-from ..model.registration import ToolKey
+from ..model.registration import ToolKey, public_members
 
 _MESSAGE_SECONDS = 300
 #: Platforms whose clock is behind ours refuse a token from their future.
@@ -46,7 +46,7 @@ def published_keys(request: Request) -> list[ToolKey]:
 
 
 def key_set(request: Request) -> dict[str, Any]:
-    return {"keys": [json.loads(key.public_jwk) for key in published_keys(request)]}
+    return {"keys": [public_members(json.loads(key.public_jwk)) for key in published_keys(request)]}
 
 
 def get_signer(request: Request) -> Signer:
@@ -61,20 +61,26 @@ def get_signer(request: Request) -> Signer:
 
 
 def rotate_keys(request: Request, overlap: timedelta) -> ToolKey:
-    """A new key signs from now on. The others stay published for the overlap, at most."""
-    store, until = request.registry.getUtility(IToolKeyStore), now() + overlap
-    for key in store.all(request):
-        store.save(request, replace(key, published_until=min(key.published_until or until, until)))
-    store.save(request, key := new_key())
+    start_signing_with(request, key := new_key(), overlap)
     return key
 
 
+def start_signing_with(request: Request, key: ToolKey, overlap: timedelta) -> None:
+    """The others stay published for the overlap, at most."""
+    store, until = request.registry.getUtility(IToolKeyStore), now() + overlap
+    for old in store.all(request):
+        store.save(request, replace(old, published_until=min(old.published_until or until, until)))
+    store.save(request, key)
+
+
 def new_key() -> ToolKey:
-    kid = secrets.token_hex(16)
-    # Some platforms want all three of these.
-    key = RSAKey.generate_key(2048, {"kid": kid, "alg": "RS256", "use": "sig"})
-    public = json.dumps(key.as_dict(private=False))
-    return ToolKey(kid, public, key.as_pem(private=True).decode(), now())
+    return as_tool_key(secrets.token_hex(16), RSAKey.generate_key(2048))
+
+
+def as_tool_key(kid: str, key: RSAKey) -> ToolKey:
+    # Canvas wants all three of these.
+    public = key.as_dict(private=False) | {"kid": kid, "alg": "RS256", "use": "sig"}
+    return ToolKey(kid, json.dumps(public), key.as_pem(private=True).decode(), now())
 
 
 @lru_cache(maxsize=8)

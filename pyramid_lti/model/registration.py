@@ -1,11 +1,15 @@
 """What LTI 1.3 needs to know of a platform, and of the tool itself."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from .errors import Conflict
 from .text import digest, web_url
+
+_PUBLIC_MEMBERS = {"kty", "n", "e", "kid", "alg", "use", "x5c", "x5t", "x5t#S256", "x5u"}
 
 
 @dataclass(frozen=True)
@@ -54,3 +58,16 @@ class ToolKey:
     private_pem: str | None = field(repr=False)
     created: datetime
     published_until: datetime | None = None
+
+    def __post_init__(self) -> None:
+        """A private JWK in place of the public one is neither stored nor published."""
+        try:
+            members = json.loads(self.public_jwk)
+        except ValueError:
+            return
+        if isinstance(members, dict) and not members.keys() <= _PUBLIC_MEMBERS:
+            object.__setattr__(self, "public_jwk", json.dumps(public_members(members)))
+
+
+def public_members(jwk: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in jwk.items() if name in _PUBLIC_MEMBERS}

@@ -7,6 +7,8 @@ class Settings:
 
     sqlalchemy_url: str | None = field(default=None, repr=False)
     auto_migrate: bool | None = None
+    prepared_statements: bool = True
+    database_timeout: int = 10
     redis_url: str | None = field(default=None, repr=False)
     secret_keys: tuple[str, ...] = field(default=(), repr=False)
     launch_path: str = "/lti/launch"
@@ -31,3 +33,5 @@ class Settings:
     tool_icon_url: str | None = None
     tool_placements: tuple[str, ...] | None = None
     tool_privacy_level: str = "public"
+    #: About settings that were not written as they should be.
+    warnings: tuple[str, ...] = ()

@@ -1,4 +1,3 @@
-import re
 import secrets
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -22,6 +21,7 @@ from ..stores.sql import SQLConsumerStore, erasure
 from ..stores.sql.database import get_database
 from .errors import Invalid, NotFound
 from .registrations import registrations_of
+from .typed import tidy
 
 SHORTEST_SECRET = 15
 DEFAULT_GRACE_DAYS = 7
@@ -135,20 +135,16 @@ def erase_user(request: Request, key: str, user_id: str) -> bool:
     return get_database(registry).in_use and erasure.purge_user(request, key, user_id)
 
 
-def _save(request: Request, consumer: Consumer) -> Consumer:
+def check_dates(consumer: Consumer) -> None:
     for name in ("enable_from", "enable_until"):
         if (date := getattr(consumer, name)) and not _EARLIEST <= date < _LATEST:
             raise Invalid(name, "The year must be from 1970 to 9998.")
     start, end = consumer.enable_from, consumer.enable_until
     if start and end and end <= start:
         raise Invalid("enable_until", "Access must end after it starts.")
+
+
+def _save(request: Request, consumer: Consumer) -> Consumer:
+    check_dates(consumer)
     editable_store(request).save(request, consumer)
     return get(request, consumer.key)
-
-
-def tidy(field: str, text: str | None) -> str:
-    """Without what a paste brings along."""
-    value = re.sub(r"^[\s\u200b\ufeff]+|[\s\u200b\ufeff]+$", "", text or "")
-    if not value.isprintable():
-        raise Invalid(field, f"The {field} holds a line break or another invisible character.")
-    return value

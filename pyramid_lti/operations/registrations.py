@@ -11,6 +11,7 @@ from ..sessions.lifecycle import end_deployments
 from ..stores.sql import passes
 from ..web.urls import REGISTER_ROUTE, public_route_url
 from .errors import Invalid, NotFound
+from .typed import is_meant, tidy
 
 INVITATION_LIFETIME = timedelta(days=7)
 URL_FIELDS = ("auth_url", "token_url", "jwks_url")
@@ -25,7 +26,7 @@ def get(request: Request, key: str, client_id: str, issuer: str | None) -> Regis
     found = [
         each
         for each in registrations_of(request, key)
-        if each.client_id == client_id and issuer in (None, each.issuer)
+        if is_meant(each.client_id, client_id) and (issuer is None or is_meant(each.issuer, issuer))
     ]
     if not found and issuer:
         raise NotFound(f"The consumer {key!r} has no registration {client_id!r} at {issuer!r}.")
@@ -41,16 +42,18 @@ def get(request: Request, key: str, client_id: str, issuer: str | None) -> Regis
 def save(
     request: Request, key: str, deployment_ids: Sequence[str], *, is_new: bool, **typed: str | None
 ) -> Registration:
-    fields = {name: (text or "").strip() for name, text in typed.items()}
+    fields = {name: tidy(name, text) for name, text in typed.items()}
+    if not is_new:  # these name the registration, even where they were stored with a flaw
+        fields |= {name: typed[name] or "" for name in ("issuer", "client_id")}
     for name in ("issuer", "client_id"):
         if not fields[name]:
             raise Invalid(name, f"The {name.replace('_', ' ')} is required.")
     for name in URL_FIELDS:
-        if not web_url(fields[name]):
+        if not web_url(fields[name]) or " " in fields[name]:
             raise Invalid(name, f"{fields[name]!r} is not an http(s) URL.")
     registration = Registration(
         key,
-        deployment_ids=[each.strip() for each in deployment_ids if each.strip()],
+        deployment_ids=[id for each in deployment_ids if (id := tidy("deployment_ids", each))],
         token_audience=fields.pop("token_audience", "") or None,
         **fields,  # type: ignore[arg-type]
     )
@@ -64,6 +67,18 @@ def save(
     if stored:
         end_deployments(request, stored, {*stored.deployment_ids} - {*registration.deployment_ids})
     return registration
+
+
+def without_deployments(registration: Registration, typed: Sequence[str]) -> list[str]:
+    kept = list(registration.deployment_ids)
+    for each in typed:
+        if not any(is_meant(id, each) for id in registration.deployment_ids):
+            raise Invalid(
+                "deployment_ids",
+                f"The registration has no deployment {each!r}. Nothing was changed.",
+            )
+        kept = [id for id in kept if not is_meant(id, each)]
+    return kept
 
 
 def delete(request: Request, registration: Registration) -> None:

@@ -38,8 +38,8 @@ def current_session(request: Request) -> Session | None:
         current.loading = True
         try:
             # A tween or a response subscriber may ask outside the request's transaction.
-            with nullcontext(request) if managed and routed else side_request(request) as reader:
-                verdict = judge(reader, found.token, handle, found.kinds)
+            with nullcontext(request) if managed and routed else side_request(request) as source:
+                verdict = _judge_in_time(source, found, handle)
         except Exception:
             if managed and not routed:  # pyramid_tm asks this early, where no error page can answer
                 return None
@@ -52,6 +52,15 @@ def current_session(request: Request) -> Session | None:
     current.known, current.loading = True, False
     request.add_response_callback(carrier.keep_private)
     return current.session
+
+
+def _judge_in_time(request: Request, found: carrier.Presented, handle: str) -> Open | Closed:
+    reader = get_reader(request)
+    was_waiting, reader.is_waiting = reader.is_waiting, True
+    try:
+        return judge(request, found.token, handle, found.kinds)
+    finally:
+        reader.is_waiting = was_waiting
 
 
 def why_no_session(request: Request) -> Reason:

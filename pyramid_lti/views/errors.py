@@ -4,9 +4,10 @@ from pyramid.request import Request
 from pyramid.response import Response
 from sqlalchemy.exc import SQLAlchemyError
 
+from ..interfaces import ILaunchLog
 from ..model.errors import LaunchError, refusal
 from ..sessions.current import lookup_failed
-from ..stores.sql.database import describe_failure
+from ..stores.sql.database import SQLStore, describe_failure, is_from_a_pooler, is_unreachable
 from ..web.attempt import is_launch
 from ..web.pages import json_error, render_page, wants_json
 from .refusals import record
@@ -31,11 +32,21 @@ def interrupted_login(error: Exception, request: Request) -> bool:
     return is_launch(request) or lookup_failed(request)
 
 
+def pooler_interrupted_login(error: Exception, request: Request) -> bool:
+    return is_from_a_pooler(error) and interrupted_login(error, request)
+
+
 def outage_page(outage: SQLAlchemyError, request: Request) -> Response:
     """An exception view, because the commit can fail after every tween of ours has returned."""
     error = refusal("unavailable", describe_failure(outage))
     if not _will_be_retried(request, outage):
-        record(request, error)
+        log_store = request.registry.getUtility(ILaunchLog)
+        # A second wait for the same database would only hold the answer up.
+        record(
+            request,
+            error,
+            in_launch_log=not (is_unreachable(outage) and isinstance(log_store, SQLStore)),
+        )
     return request.invoke_exception_view((LaunchError, error, None))
 
 

@@ -55,7 +55,7 @@ def refusal_tween(handler: View, registry: Registry) -> View:
     return answer_refusals
 
 
-def record(request: Request, error: LaunchError) -> Refusal:
+def record(request: Request, error: LaunchError, in_launch_log: bool = True) -> Refusal:
     attempt = get_attempt(request)
     attempt.refused = True
     error.reference = "".join(secrets.choice(_REFERENCE_LETTERS) for _ in range(10))
@@ -68,7 +68,10 @@ def record(request: Request, error: LaunchError) -> Refusal:
         get_reader(request).course_url = attempt.return_url
     error.message = language_of(request).translate(error.message)
     if is_launch(request):
-        afterwards(request, lambda later: later.registry.getUtility(ILaunchLog).add(later, entry))
+        if in_launch_log:
+            afterwards(
+                request, lambda later: later.registry.getUtility(ILaunchLog).add(later, entry)
+            )
         request.registry.notify(LaunchRejected(request, error, attempt.launch))
     return entry
 

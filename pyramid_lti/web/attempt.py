@@ -6,6 +6,7 @@ from pyramid.request import Request
 from pyramid.response import Response
 
 from ..model.launch import Launch
+from .reader import get_reader
 from .state import per_request
 
 
@@ -30,7 +31,7 @@ def get_attempt(request: Request) -> Attempt:
 def begin_attempt(request: Request) -> Attempt:
     """Mark this request as part of a launch, so that its refusal reaches the launch log."""
     attempt = get_attempt(request)
-    attempt.begun = True
+    attempt.begun = get_reader(request).is_waiting = True
     return attempt
 
 

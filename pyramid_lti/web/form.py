@@ -35,8 +35,9 @@ def read_form(request: Request) -> Form:
     if request.method != "POST":
         raise refusal(
             "not_post",
-            f"A launch is a POST, not a {quoted(request.method)}. A redirect on the way, as from "
-            "http to https, turns a POST into a GET.",
+            f"A launch is a POST, not a {quoted(request.method)}. Either something opened the "
+            "launch URL itself, as Moodle does when a tool is saved, which is harmless; or a "
+            "redirect on the way, as from http to https, turned the POST into a GET.",
         )
     content_type = request.environ.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
     if content_type != FORM_TYPE:

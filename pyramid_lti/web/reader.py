@@ -1,4 +1,4 @@
-"""What a page needs to know of the person who will read it."""
+"""What is known of the person who will read the response."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,8 @@ class Reader:
     locale: str | None = None
     #: A return URL that the LMS signed.
     course_url: str | None = None
+    #: They are logging in, so a database that stays silent is not waited for.
+    is_waiting: bool = False
 
 
 @per_request

@@ -132,11 +132,11 @@ def test_delete_asks_first_and_takes_only_its_own(make_operator, database):
         "users",
         "contexts",
         "links",
-        "sessions",
+        "session_facts",
         "grade_targets",
         "launch_log",
     ):
-        assert [row.consumer_key for row in site.rows(table)] == ["other"]
+        assert {row.consumer_key for row in site.rows(table)} - {None} == {"other"}
     admin.get(PAGE, status=404)
 
 

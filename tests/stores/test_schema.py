@@ -31,10 +31,21 @@ def test_schema_that_is_behind_stops_start_up(make_site, empty_database, kind, s
         make_site({"sqlalchemy.url": empty_database(kind), "lti.auto_migrate": setting})
 
 
-def test_schema_from_a_newer_release_stops_start_up(make_site):
-    settings = {"sqlalchemy.url": "sqlite:///newer.sqlite"}
-    make_site(settings)
-    with create_engine(settings["sqlalchemy.url"]).begin() as connection:
+@pytest.mark.parametrize(
+    ("change", "starts"),
+    [
+        ("ALTER TABLE lti_consumer ADD COLUMN colour TEXT", True),
+        ("UPDATE lti_compatibility SET oldest = '9999'", False),
+        ("ALTER TABLE lti_consumer DROP COLUMN css_path", False),
+    ],
+)
+def test_worker_starts_on_a_newer_schema_that_only_adds(make_site, unmigrated, change, starts):
+    make_site(unmigrated)
+    with create_engine(unmigrated["sqlalchemy.url"]).begin() as connection:
         connection.execute(text("UPDATE lti_alembic_version SET version_num = '9999'"))
-    with pytest.raises(ConfigurationError, match="newer pyramid_lti"):
-        make_site(settings)
+        connection.execute(text(change))
+    if starts:
+        assert make_site(unmigrated).launched()
+    else:
+        with pytest.raises(ConfigurationError, match="newer pyramid_lti"):
+            make_site(unmigrated)

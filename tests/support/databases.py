@@ -7,7 +7,7 @@ import uuid
 import pytest
 from sqlalchemy import NullPool, create_engine, inspect, make_url, text
 
-from pyramid_lti.stores.sql import schema
+from pyramid_lti.stores.sql import schema, tables
 
 
 def required(variable):
@@ -57,7 +57,7 @@ class Databases:
             if reusable := self._tables <= found:
                 if kind == "postgres":
                     connection.execute(text(_END_OTHER_CONNECTIONS))
-                for table in found - {schema.VERSION_TABLE}:
+                for table in found - {schema.VERSION_TABLE, tables.compatibility.name}:
                     verb = "DELETE FROM" if table in self._tables else "DROP TABLE"
                     connection.execute(text(f"{verb} {table}"))
         if reusable:

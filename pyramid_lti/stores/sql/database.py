@@ -7,7 +7,7 @@ from typing import Any
 from pyramid.exceptions import ConfigurationError
 from pyramid.registry import Registry
 from pyramid.request import Request
-from sqlalchemy import Engine, QueuePool, make_url
+from sqlalchemy import Engine, QueuePool, exc, make_url
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session, scoped_session
 
@@ -15,7 +15,7 @@ from ...model.errors import refusal
 from ...web.state import get_settings, per_application
 from ...web.transactions import blank_request
 from . import schema
-from .engines import open_engine
+from .engines import open_engine, stop_preparing_statements
 from .types import MYSQL
 
 
@@ -48,9 +48,13 @@ class Database:
 
     @property
     def engine(self) -> Engine:
+        if self._engine is not None:  # the lock may be held while a silent database is prepared
+            return self._engine
         with self._lock:
             if self._engine is None:
                 self._engine = self._choose_engine()
+                if not get_settings(self._registry).prepared_statements:
+                    stop_preparing_statements(self._engine)
             return self._engine
 
     @property
@@ -73,11 +77,16 @@ class Database:
 
     def require_ready(self) -> None:
         """For a request, where start-up could not prepare the database."""
-        if not self.ready:
-            try:
-                self.prepare()
-            except ConfigurationError as error:
-                raise refusal("unavailable", str(error)) from error
+        if self.ready:
+            return
+        if not self._lock.acquire(timeout=get_settings(self._registry).database_timeout / 2):
+            raise exc.TimeoutError("another request is still waiting for its first answer")
+        try:
+            self.prepare()
+        except ConfigurationError as error:
+            raise refusal("unavailable", str(error)) from error
+        finally:
+            self._lock.release()
 
     def _choose_engine(self) -> Engine:
         url = get_settings(self._registry).sqlalchemy_url
@@ -88,7 +97,8 @@ class Database:
             if url is None or make_url(url) == engine.url:
                 self.shared = True
                 return engine
-        return open_engine({"url": url} if url else self._inherited_options())
+        options = {"url": url} if url else self._inherited_options()
+        return open_engine(options, get_settings(self._registry).database_timeout)
 
     def _inherited_options(self) -> dict[str, Any]:
         prefix, settings = "sqlalchemy.", self._registry.settings
@@ -106,7 +116,19 @@ def get_database(registry: Registry) -> Database:
 def describe_failure(error: SQLAlchemyError) -> str:
     """The driver's first line alone: the rest can cite the statement's values."""
     cause = str(getattr(error, "orig", None) or error).partition("\n")[0]
+    if is_from_a_pooler(error):
+        cause += ". Behind PgBouncer in transaction mode, set lti.prepared_statements = false."
     return f"The database failed: {cause}"
+
+
+def is_from_a_pooler(error: Exception) -> bool:
+    """A prepared statement is unknown, or there already: the server's connection has changed."""
+    return getattr(getattr(error, "orig", None), "sqlstate", None) in ("26000", "42P05")
+
+
+def is_unreachable(error: SQLAlchemyError) -> bool:
+    """As opposed to a statement that the database refused."""
+    return getattr(error, "connection_invalidated", False) or not getattr(error, "statement", None)
 
 
 def application_session(request: Request) -> Session | None:

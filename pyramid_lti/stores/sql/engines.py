@@ -5,26 +5,30 @@ import time
 from typing import Any
 
 from pyramid.exceptions import ConfigurationError
-from sqlalchemy import Engine, StaticPool, engine_from_config, event, make_url
+from sqlalchemy import URL, Engine, StaticPool, engine_from_config, event, make_url
 from sqlalchemy.exc import InvalidatePoolError
 
 from .types import MYSQL
+from .watchdog import watch_new_connection, within
 
 _SQLITE_WAIT_SECONDS = 30
-_CONNECT_SECONDS = 5
 _TRUSTED_SECONDS = 0.5
+_THRESHOLD = "prepare_threshold"
 
 
-def open_engine(options: dict[str, Any]) -> Engine:
+def open_engine(options: dict[str, Any], timeout: float) -> Engine:
     """`options` are those of `engine_from_config`, without their prefix."""
     url = make_url(options["url"])
+    # Half to find a connection dead, and half to fail to make another.
+    patience = max(1, round(timeout / 2))
     defaults: dict[str, Any] = {"hide_parameters": True}
     if url.get_backend_name() == "sqlite":
         defaults["connect_args"] = {"timeout": _SQLITE_WAIT_SECONDS, "check_same_thread": False}
         if url.database in (None, "", ":memory:"):
             defaults["poolclass"] = StaticPool
-    elif "connect_timeout" not in url.query and url.get_driver_name() != "pg8000":
-        defaults["connect_args"] = {"connect_timeout": _CONNECT_SECONDS}
+    else:
+        defaults["connect_args"] = _connect_arguments(url, patience)
+        options = options | {"url": url.difference_update_query([_THRESHOLD])}
     if url.get_backend_name() in MYSQL:
         defaults["isolation_level"] = "READ COMMITTED"  # fewer gap locks
     try:
@@ -37,18 +41,56 @@ def open_engine(options: dict[str, Any]) -> Engine:
     if engine.name == "sqlite":
         event.listen(engine, "connect", _prepare_sqlite)
     else:
-        _ping_after_a_pause(engine)
+        event.listen(engine, "connect", watch_new_connection, insert=True)
+        _ping_after_a_pause(engine, patience)
+    if "read_timeout" in defaults["connect_args"]:
+        event.listen(engine, "connect", _lift_read_timeout)
     return engine
 
 
-def _ping_after_a_pause(engine: Engine) -> None:
+def stop_preparing_statements(engine: Engine) -> None:
+    """Only psycopg 3 prepares them by itself."""
+
+    def stop(connection: Any, *others: object) -> None:
+        connection.prepare_threshold = None
+
+    if engine.driver == "psycopg":
+        event.listen(engine, "connect", stop, insert=True)
+        event.listen(engine, "checkout", stop, insert=True)
+
+
+def _connect_arguments(url: URL, patience: int) -> dict[str, Any]:
+    arguments: dict[str, Any] = {}
+    if "connect_timeout" not in url.query and url.get_driver_name() != "pg8000":
+        arguments["connect_timeout"] = patience
+    # PyMySQL's connect_timeout does not cover the server's greeting.
+    if url.get_driver_name() == "pymysql" and "read_timeout" not in url.query:
+        arguments["read_timeout"] = patience
+    if _THRESHOLD in url.query:  # psycopg would get it as text
+        given = str(url.query[_THRESHOLD]).lower()
+        if not (given.isdecimal() or given in ("", "none")) or url.get_driver_name() != "psycopg":
+            raise ConfigurationError(
+                f"{_THRESHOLD} is for psycopg, and takes a number or none. "
+                "Behind PgBouncer, set lti.prepared_statements = false."
+            )
+        arguments[_THRESHOLD] = int(given) if given.isdecimal() else None
+    return arguments
+
+
+def _lift_read_timeout(connection: Any, record: object) -> None:
+    """It was for the greeting. A migration may take much longer."""
+    connection._read_timeout = None
+
+
+def _ping_after_a_pause(engine: Engine, patience: float) -> None:
     """`pool_pre_ping`, without its round trip for a connection that was in use a moment ago."""
 
     def check(connection: Any, record: Any, proxy: object) -> None:
         last_used, record.info["used"] = record.info.get("used"), time.monotonic()
         if last_used is not None and time.monotonic() - last_used > _TRUSTED_SECONDS:
             try:
-                engine.dialect.do_ping(connection)
+                with within(patience, connection):
+                    engine.dialect.do_ping(connection)
             except engine.dialect.loaded_dbapi.Error as error:
                 raise InvalidatePoolError from error  # the pool then connects anew
 

@@ -11,7 +11,6 @@ from .database import SQLStore
 from .models import ResourceLinkRecord, UserRecord
 from .statements import read, upsert, write
 from .tables import grade_targets
-from .work import current_work
 
 log = logging.getLogger("pyramid_lti")
 _PAGE = 500
@@ -21,8 +20,6 @@ _PAGE = 500
 class SQLGradeTargetStore(SQLStore):
     def save(self, request: Request, target: GradeTarget) -> None:
         id, text = user_link_of(target), target.to_json()
-        if current_work(request).known_targets.pop(id, None) == text:
-            return
         row = {
             "id": id,
             "consumer_key": (key := target.consumer_key),

@@ -8,6 +8,8 @@ from pathlib import Path
 from pyramid.exceptions import ConfigurationError
 from sqlalchemy import Connection, Engine, column, inspect, select, table, text
 
+from .tables import compatibility, metadata
+
 #: The newest migration. Named here so that a start-up need not load Alembic.
 HEAD = "0002"
 VERSION_TABLE = "lti_alembic_version"
@@ -25,18 +27,29 @@ def version(engine: Engine) -> str | None:
 
 
 def check(engine: Engine, may_migrate: bool) -> bool:
-    """Whether the schema is current. Raises where it is not, and no migration is to follow."""
+    """Whether the schema will do as it is. Raises where not, and no migration is to follow."""
     found = version(engine)
     if found is not None and found > HEAD:
-        raise ConfigurationError(
-            f"The LTI tables are at version {found}, which a newer pyramid_lti made. Upgrade it."
-        )
+        if not _only_adds(engine):
+            raise ConfigurationError(
+                f"The LTI tables are at version {found}, which a newer pyramid_lti made, and which "
+                "does more than add to this one's. Upgrade it."
+            )
+        return True
     if found != HEAD and not may_migrate:
         raise ConfigurationError(
             f"The LTI tables are {'missing' if found is None else 'out of date'}. "
             "Run `plti YOUR_CONFIG.ini migrate`, or set lti.auto_migrate = true."
         )
     return found == HEAD
+
+
+def _only_adds(engine: Engine) -> bool:
+    with engine.connect() as connection:
+        found = inspect(connection).get_multi_columns()
+        columns = {(table, each["name"]) for (_, table), listed in found.items() for each in listed}
+        needed = {(table.name, each.name) for table in metadata.sorted_tables for each in table.c}
+        return needed <= columns and (connection.scalar(select(compatibility)) or "") <= HEAD
 
 
 def migrate(engine: Engine) -> None:

@@ -30,7 +30,8 @@ def read(
 ) -> "CursorResult[*tuple[Any, ...]]":
     work = current_work(request)
     try:
-        return work.connection.execute(statement, values)
+        with work.in_time(connection := work.connection):
+            return connection.execute(statement, values)
     except StatementError as error:
         error.hide_parameters = True  # they can hold a secret, and the engine may not be ours
         raise

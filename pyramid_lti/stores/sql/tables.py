@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Boolean, Column, Index, Integer, String, Table, true
+from sqlalchemy import Boolean, Column, Date, Index, Integer, String, Table, true
 
 from .models import Base, Key
 from .types import Digest, ExactText, Serial, UTCDateTime
@@ -65,6 +65,19 @@ launch_log = Table(
     _required("code", ExactText),
     _required("detail", ExactText),
 )
+#: How many of a day's launches were of a kind, such as "refused". `tally.py` fills it.
+launch_counts = Table(
+    "lti_launch_count",
+    metadata,
+    #: Empty for launches that named no known consumer.
+    Column("consumer_key", Key, primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("kind", ExactText(100), primary_key=True),
+    _required("count", Integer),
+)
+#: One row: the oldest version whose code can use the tables. A migration that does more than add
+#: must raise it.
+compatibility = Table("lti_compatibility", metadata, Column("oldest", String(4), primary_key=True))
 passes = Table(
     "lti_pass",
     metadata,

@@ -1,5 +1,6 @@
 """One transaction's use of the database."""
 
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -10,8 +11,11 @@ from sqlalchemy.orm import Session
 from zope.sqlalchemy.datamanager import SessionDataManager
 
 from ...web.attempt import is_launch
+from ...web.reader import get_reader
+from ...web.state import get_settings
 from .database import application_session, get_database
 from .types import MYSQL
+from .watchdog import within
 
 
 class Work:
@@ -21,8 +25,18 @@ class Work:
     def __init__(self, request: Request) -> None:
         self.transaction_manager = request.tm
         self.transaction = request.tm.get()
-        #: Grade targets that were read along the way, by slot, so that they need no second look.
-        self.known_targets: dict[str, str | None] = {}
+        self._reader = get_reader(request)
+        self._timeout = get_settings(request.registry).database_timeout
+
+    def in_time(self, connection: Connection | None = None) -> AbstractContextManager[None]:
+        """While a learner waits. An operator's work, such as a deletion, may take its time."""
+        if not self._reader.is_waiting:
+            return nullcontext()
+        if connection is None or connection.closed or connection.invalidated:
+            return within(self._timeout)
+        if connection.dialect.name == "sqlite":
+            return nullcontext()
+        return within(self._timeout, connection.connection.dbapi_connection)
 
     def mark_changed(self) -> None:
         """Make sure that the transaction's commit reaches the database."""
@@ -52,7 +66,8 @@ class _OwnWork(Work):
 
     def __init__(self, request: Request, engine: Engine) -> None:
         super().__init__(request)
-        self.connection = engine.connect()
+        with self.in_time():
+            self.connection = engine.connect()
         self._begun = self.connection.begin()
         self.transaction.join(self)
 
@@ -71,12 +86,14 @@ class _OwnWork(Work):
         pass
 
     def tpc_vote(self, transaction: Any) -> None:
-        self._begun.commit()  # raises if it was rolled back, and the error then swallowed
+        with self.in_time(self.connection):
+            self._begun.commit()  # raises if it was rolled back, and the error then swallowed
 
     def abort(self, transaction: Any) -> None:
         if "session" in vars(self):
             self.session.close()
-        self.connection.close()
+        with self.in_time(self.connection):
+            self.connection.close()
 
     tpc_finish = tpc_abort = abort
     should_retry = SessionDataManager.should_retry

@@ -12,6 +12,8 @@ down_revision = "0001"
 def upgrade() -> None:
     _add_session_facts()
     _add_accounts()
+    _add_launch_counts()
+    _add_compatibility()
     _add_delivery()
     _add_links_of_targets()
 
@@ -82,3 +84,23 @@ def _add_delivery() -> None:
 def _add_links_of_targets() -> None:
     op.add_column("lti_grade_target", sa.Column("link_id", sa.String(32)))
     op.create_index("ix_lti_grade_target_link_id", "lti_grade_target", ["link_id"])
+
+
+def _add_launch_counts() -> None:
+    op.create_table(
+        "lti_launch_count",
+        sa.Column("consumer_key", ExactText(255), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("kind", ExactText(100), nullable=False),
+        sa.Column("count", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("consumer_key", "day", "kind", name="pk_lti_launch_count"),
+    )
+
+
+def _add_compatibility() -> None:
+    table = op.create_table(
+        "lti_compatibility",
+        sa.Column("oldest", sa.String(4), nullable=False),
+        sa.PrimaryKeyConstraint("oldest", name="pk_lti_compatibility"),
+    )
+    op.bulk_insert(table, [{"oldest": revision}])
