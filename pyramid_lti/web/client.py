@@ -15,7 +15,7 @@ from urllib3.exceptions import HTTPError
 from ..model.clock import now
 from ..model.errors import ServiceError
 from ..model.text import is_listed, one_line, origin, quoted, web_url
-from .guard import GUARDED_POOLS, guarded
+from .guard import GUARDED_POOLS, guarded, unguarded
 from .reply import CallError, Reply
 from .state import get_settings, per_application
 
@@ -104,6 +104,9 @@ class Client:
         self._clocks[origin(url)] = timedelta(0) if agrees else reply.date - now()
 
     def _send(self, request: requests.PreparedRequest) -> Reply:
+        pool = self._adapter.get_connection_with_tls_context(request, self._verify)
+        if type(pool) not in GUARDED_POOLS.values():
+            raise unguarded()
         with self._adapter.send(
             request, stream=True, timeout=self.timeout, verify=self._verify
         ) as response:

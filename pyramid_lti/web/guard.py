@@ -4,19 +4,18 @@ An LMS names the URLs that the tool calls, so it must not be able to name the to
 """
 
 import ipaddress
-import os
 import socket
-import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from importlib.metadata import version
 from typing import Any
 
 from urllib3 import HTTPConnectionPool, HTTPSConnectionPool
 from urllib3.connection import HTTPConnection, HTTPSConnection
 
 from ..model.errors import ServiceError
+from .watchdog import Limit
 
 _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
@@ -39,7 +38,6 @@ class Guard:
         self.may_be_private = may_be_private
         self.timeout = timeout
         self.timed_out = False
-        self.deadline = time.monotonic() + timeout
         #: Some of the request has left, so the host may act on it whatever goes wrong later.
         self.request_sent = False
         self.sockets: list[socket.socket] = []
@@ -68,76 +66,53 @@ class Guard:
 
     def cut(self) -> None:
         self.timed_out = True
-        for connection in self.sockets:
+        for connection in list(self.sockets):
             with suppress(OSError):
                 connection.shutdown(socket.SHUT_RDWR)
 
 
-class _Watchdog:
-    """Cuts calls that run over: a socket's own time-out starts again with every byte.
-
-    One thread serves all calls, because none can be started once the interpreter is exiting.
-    """
-
-    def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._changed = threading.Condition()
-        self._guards: set[Guard] = set()
-        self._started = False
-
-    def add(self, guard: Guard) -> None:
-        with self._changed:
-            if not self._started:
-                threading.Thread(target=self._run, name="lti-time-outs", daemon=True).start()
-                self._started = True
-            if all(guard.deadline < other.deadline for other in self._guards):
-                self._changed.notify()
-            self._guards.add(guard)
-
-    def remove(self, guard: Guard) -> None:
-        with self._changed:
-            self._guards.discard(guard)
-
-    def _run(self) -> None:
-        with self._changed:
-            while True:
-                first = min(self._guards, key=lambda guard: guard.deadline, default=None)
-                if first is None:
-                    self._changed.wait()
-                elif (seconds := first.deadline - time.monotonic()) > 0:
-                    self._changed.wait(seconds)
-                else:
-                    self._guards.remove(first)
-                    first.cut()
-
-
 _guard: ContextVar[Guard] = ContextVar("guard")
-_watchdog = _Watchdog()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_watchdog.reset)
 
 
 @contextmanager
 def guarded(may_be_private: bool, timeout: float) -> Iterator[Guard]:
     guard = Guard(may_be_private, timeout)
-    _watchdog.add(guard)
     token = _guard.set(guard)
     try:
-        yield guard
+        with Limit(timeout, guard.cut):
+            yield guard
     finally:
-        _watchdog.remove(guard)
         _guard.reset(token)
         for connection in guard.sockets:
             connection.close()
 
 
+def unguarded() -> ServiceError:
+    return ServiceError(
+        f"urllib3 {version('urllib3')} connects in a way that lets no address be checked, so no "
+        "LMS is called. Install an older urllib3, or a newer pyramid_lti.",
+        retryable=True,
+    )
+
+
 class _Connection(HTTPConnection):
+    """It rests on a private method of urllib3's, and fails if that is ever passed by."""
+
+    _was_checked = False
+
+    def connect(self) -> None:
+        self._was_checked = False
+        if hasattr(HTTPConnection, "_new_conn"):
+            super().connect()
+        if not self._was_checked:
+            self.close()
+            raise unguarded()
+
     def _new_conn(self) -> socket.socket:
         connection = _guard.get().connect(self.host, self.port)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         _guard.get().watch(connection)
+        self._was_checked = True
         return connection
 
     def putrequest(self, *args: Any, **kwargs: Any) -> None:

@@ -1,9 +1,10 @@
 import time
 
 import pytest
-from sqlalchemy import make_url
+from sqlalchemy import func, literal, make_url, select
 
 from pyramid_lti import LaunchAccepted
+from pyramid_lti.stores.sql.statements import read
 
 from ..support.app import accepted, refused
 from ..support.databases import required
@@ -66,3 +67,42 @@ def test_connection_that_was_dropped_while_idle_costs_no_launch(make_site, relay
     relay.down = False
     time.sleep(0.6)
     assert site.launched()
+
+
+@pytest.mark.parametrize("relayed", ["postgres", "mysql"], indirect=True)
+@pytest.mark.parametrize("when", ["connected", "idle", "at the commit", "at start-up"])
+def test_silent_database_gets_a_503(make_site, relayed, when):
+    settings, relay = relayed
+    settings |= {"lti.database_timeout": 1}
+
+    def falls_silent(event):
+        relay.silent |= "silence" in event.launch.custom
+
+    site = make_site(settings, lambda config: config.add_subscriber(falls_silent, LaunchAccepted))
+    site.launch()
+    relay.silent = when != "at the commit"
+    if when == "idle":
+        time.sleep(0.6)
+    elif when == "at start-up":
+        site = make_site(settings, consumer=False)
+    assert refused(site.send(signed(custom_silence="1"))) == "unavailable"
+    if when == "connected":
+        assert refused(site.get("/private", status=503)) == "unavailable"
+    relay.silent = False
+    assert site.launched()
+
+
+@pytest.mark.parametrize("kind", ["postgres", "mysql"])
+def test_operators_slow_statement_is_not_cut_off(make_site, new_database, kind):
+    site = make_site({"sqlalchemy.url": new_database(kind), "lti.database_timeout": 1})
+    with site.transaction() as request:
+        sleep = func.pg_sleep if kind == "postgres" else func.sleep
+        assert read(request, select(sleep(1.5), literal(7))).one()[1] == 7
+
+
+@pytest.mark.parametrize("kind", ["postgres", "mysql"])
+def test_check_names_an_isolation_level_that_fails_launches(make_operator, new_database, kind):
+    operator = make_operator({"sqlalchemy.url": new_database(kind)})
+    assert "isolation" not in operator.plti("check", status=1)
+    operator.configure({"sqlalchemy.isolation_level": "SERIALIZABLE"})
+    assert "isolation level is SERIALIZABLE" in operator.plti("check", status=1)

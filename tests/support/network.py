@@ -5,6 +5,7 @@ import socket
 import socketserver
 import sys
 import threading
+import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -26,6 +27,8 @@ class Relay(socketserver.ThreadingTCPServer):
     """Passes connections on to a database, until it is told to be down."""
 
     down = False
+    #: It then takes connections and data, and passes nothing on.
+    silent = False
 
     def __init__(self, host, port):
         super().__init__(("127.0.0.1", 0), None)
@@ -49,7 +52,8 @@ class Relay(socketserver.ThreadingTCPServer):
                 for source in select.select(list(peers), [], [])[0]:
                     if not (data := source.recv(65536)):
                         return
-                    peers[source].sendall(data)
+                    if not self.silent:
+                        peers[source].sendall(data)
 
 
 class Stub(ThreadingHTTPServer):
@@ -93,3 +97,18 @@ class _Handler(BaseHTTPRequestHandler):
             self.wfile.write(chunk)
 
     do_GET = do_POST = do_PUT = do_DELETE = answer
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_for_port(port, process):
+    deadline = time.monotonic() + 90
+    while True:
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return
+        assert process.poll() is None, f"{process.args[0]} has exited"
+        assert time.monotonic() < deadline, f"{process.args[0]} did not start"
+        time.sleep(0.05)

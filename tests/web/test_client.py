@@ -1,13 +1,17 @@
 """Only servers on loopback are called. The resolver is stubbed where a name is needed."""
 
+import gzip
 import socket
 import ssl
 import time
+import tracemalloc
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
+from urllib3.connection import HTTPConnection
+from urllib3.poolmanager import pool_classes_by_scheme
 from webob import Response
 
 from pyramid_lti.services import ServiceError
@@ -158,3 +162,31 @@ def test_certificate_is_checked_against_the_name(lookups, tmp_path, monkeypatch)
             client.call("GET", url.replace("lms", "other"), {})
         with pytest.raises(ServiceError, match="allow_private_hosts"):
             Client((), 5).call("GET", url, {})
+
+
+@pytest.mark.parametrize("change", ["renamed", "passed by", "other pools"])
+def test_calls_fail_closed_when_urllib3_changes(stub, monkeypatch, change):
+    def connect(self):
+        self.sock = socket.create_connection((self.host, self.port))
+
+    stub.routes["/"], client = Response("reached"), Client((), 2)
+    monkeypatch.setattr(HTTPConnection, "connect", connect)
+    if change == "renamed":
+        monkeypatch.delattr(HTTPConnection, "_new_conn")
+    elif change == "other pools":
+        client._adapter.poolmanager.pool_classes_by_scheme = pool_classes_by_scheme
+    with pytest.raises(ServiceError, match="lets no address be checked"):
+        client.call("GET", stub.url, {})
+    assert stub.received == []
+
+
+def test_compressed_reply_is_not_unpacked_beyond_the_limit(stub):
+    bomb = gzip.compress(gzip.compress(bytes(100_000_000), 1))
+    stub.routes["/"] = Response(bomb, content_encoding="gzip, gzip")
+    tracemalloc.start()
+    try:
+        with pytest.raises(ServiceError, match="reply is over"):
+            Client(("127.0.0.1",), 30).call("GET", stub.url, {})
+        assert tracemalloc.get_traced_memory()[1] < 30_000_000
+    finally:
+        tracemalloc.stop()

@@ -8,8 +8,8 @@ from pyramid.exceptions import ConfigurationError
 from sqlalchemy import URL, Engine, StaticPool, engine_from_config, event, make_url
 from sqlalchemy.exc import InvalidatePoolError
 
+from .silence import note_new_connection, within
 from .types import MYSQL
-from .watchdog import watch_new_connection, within
 
 _SQLITE_WAIT_SECONDS = 30
 _TRUSTED_SECONDS = 0.5
@@ -41,7 +41,7 @@ def open_engine(options: dict[str, Any], timeout: float) -> Engine:
     if engine.name == "sqlite":
         event.listen(engine, "connect", _prepare_sqlite)
     else:
-        event.listen(engine, "connect", watch_new_connection, insert=True)
+        event.listen(engine, "connect", note_new_connection, insert=True)
         _ping_after_a_pause(engine, patience)
     if "read_timeout" in defaults["connect_args"]:
         event.listen(engine, "connect", _lift_read_timeout)

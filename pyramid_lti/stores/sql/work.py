@@ -14,8 +14,8 @@ from ...web.attempt import is_launch
 from ...web.reader import get_reader
 from ...web.state import get_settings
 from .database import application_session, get_database
+from .silence import opening_within, within
 from .types import MYSQL
-from .watchdog import within
 
 
 class Work:
@@ -27,15 +27,14 @@ class Work:
         self.transaction = request.tm.get()
         self._reader = get_reader(request)
         self._timeout = get_settings(request.registry).database_timeout
+        self._is_remote = get_database(request.registry).engine.name != "sqlite"
 
     def in_time(self, connection: Connection | None = None) -> AbstractContextManager[None]:
         """While a learner waits. An operator's work, such as a deletion, may take its time."""
-        if not self._reader.is_waiting:
+        if not (self._is_remote and self._reader.is_waiting):
             return nullcontext()
         if connection is None or connection.closed or connection.invalidated:
-            return within(self._timeout)
-        if connection.dialect.name == "sqlite":
-            return nullcontext()
+            return opening_within(self._timeout)
         return within(self._timeout, connection.connection.dbapi_connection)
 
     def mark_changed(self) -> None:
