@@ -1,7 +1,8 @@
-"""OAuth 1 signatures. oauthlib normalises; the HMAC is ours because it lacks SHA-384."""
+"""OAuth 1 signatures. The HMAC is ours, because oauthlib lacks SHA-384."""
 
 import base64
 import hmac
+import re
 import secrets
 import time
 from collections.abc import Iterable
@@ -19,6 +20,8 @@ HASHES = {
     "HMAC-SHA384": "sha384",
     "HMAC-SHA512": "sha512",
 }
+_RESERVED = re.compile(r"[^A-Za-z0-9._~-]")
+_ESCAPES = [f"%{byte:02X}" if _RESERVED.match(chr(byte)) else chr(byte) for byte in range(256)]
 
 
 @lru_cache(maxsize=128)
@@ -27,12 +30,18 @@ def normal_url(url: str) -> str:
     return rfc5849.base_string_uri(url)
 
 
+def _escape(text: str) -> str:
+    """What oauthlib's `escape` gives, which for all fields took a tenth of a launch's time."""
+    return text.encode().decode("latin-1").translate(_ESCAPES) if _RESERVED.search(text) else text
+
+
 class Signable:
     """The fields of one POST, normalised once, to be signed for any URL and secret."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]], method: str) -> None:
         self.pairs = [pair for pair in pairs if pair[0] != "oauth_signature"]
-        normal = rfc5849.normalize_parameters(self.pairs)  # type: ignore[arg-type]
+        escaped = sorted((_escape(name), _escape(value)) for name, value in self.pairs)
+        normal = "&".join(map("=".join, escaped))
         # What `escape` would give, but faster: no other character is left to escape.
         self._fields = normal.replace("%", "%25").replace("&", "%26").replace("=", "%3D")
         self._hash = HASHES[method]

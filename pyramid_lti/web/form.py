@@ -4,7 +4,7 @@ WebOb's own parser replaces bad bytes and has no limits, and a signature needs n
 """
 
 from dataclasses import dataclass
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, unquote_to_bytes
 
 from pyramid.request import Request
 
@@ -95,7 +95,13 @@ def _check_limits(settings: Settings, size: int, too_many_fields: bool) -> None:
 
 def _decode(raw: bytes, part: str) -> Pairs:
     try:
-        return parse_qsl(raw.decode(), keep_blank_values=True, errors="strict")
+        fields = (field.partition(b"=") for field in raw.replace(b"+", b" ").split(b"&") if field)
+        return [(_unquote(name), _unquote(value)) for name, _, value in fields]
     except UnicodeDecodeError:
         detail = f"The {part} is not UTF-8. The LMS's launch page must be served as UTF-8."
         raise refusal("bad_encoding", detail) from None
+
+
+def _unquote(raw: bytes) -> str:
+    """`parse_qsl` would do, but takes a twentieth of a launch's time."""
+    return (unquote_to_bytes(raw) if b"%" in raw else raw).decode()
