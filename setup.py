@@ -2,7 +2,7 @@ from pathlib import Path
 
 from setuptools import find_packages, setup
 
-POSTGRES = ["psycopg[binary]>=3.1"]
+POSTGRES = ["psycopg[binary]>=3.1.4"]
 MYSQL = ["PyMySQL>=1.1"]
 REDIS = ["redis>=5"]
 CELERY = ["celery>=5.3"]
@@ -56,17 +56,17 @@ setup(
     install_requires=[
         "alembic>=1.13",
         "charset-normalizer>=3",
-        "cryptography>=42",
-        "defusedxml>=0.7",
+        "cryptography>=45.0.1",
+        "defusedxml>=0.7.1",
         "Jinja2>=3.1",
         "joserfc>=1.6",
-        "oauthlib>=3.2",
+        "oauthlib>=3.2.2",
         "pyramid>=2.0",
         "pyramid_tm>=2.5",
-        "requests>=2.32",
+        "requests>=2.32.2",
         "SQLAlchemy>=2.0.30",
         "transaction>=3",
-        "urllib3>=2",
+        "urllib3>=2.6",
         "WTForms>=3.1",
         "zope.interface>=6",
         "zope.sqlalchemy>=3.1",
