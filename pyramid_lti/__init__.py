@@ -36,6 +36,7 @@ from .model.log_entry import Refusal
 from .model.registration import Registration, ToolKey
 from .model.roles import Role
 from .model.session_entry import SessionEntry, SessionFact
+from .monitoring.status import get_status
 from .policies.role_mapper import RoleMapper
 from .request_type import LTIRequest
 from .security.csrf import LTICSRFStoragePolicy
@@ -82,6 +83,7 @@ __all__ = [
     "UserProvisioned",
     "denial_page",
     "get_identity",
+    "get_status",
     "includeme",
     "link_account",
     "principals",

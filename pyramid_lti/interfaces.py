@@ -150,6 +150,9 @@ class ISessionFactStore(ISessionStore):
     def get(request: Request, topics: Collection[tuple[str, str]]) -> Sequence[SessionFact]:
         """All facts under these pairs of owner and topic. Expired ones may be included."""
 
+    def all(request: Request, owner: str) -> Sequence[SessionFact]:
+        """The owner's facts, for a person who asks what is held on them."""
+
 
 class ILaunchLog(Interface):
     def add(request: Request, refusal: Refusal) -> None:

@@ -7,7 +7,7 @@ from webtest import TestApp
 
 import demo
 from pyramid_lti import Role
-from pyramid_lti.operations import consumers
+from pyramid_lti.operations import personal_data
 from pyramid_lti.stores.sql.database import get_database
 from pyramid_lti.testing import transaction_request
 
@@ -51,7 +51,7 @@ def test_whole_story_under_both_versions(testapp, lms):
     quiz.submit()
     assert lms.score(activity) == pytest.approx(1 / 3)
     with transaction_request(testapp.app.registry) as request:
-        consumers.erase_user(request, "practice-lms", "sample-learner")
+        personal_data.erase_user(request, "practice-lms", "sample-learner")
     assert "Nobody has answered" in lms.launch("instructor", activity).maybe_follow()
 
 

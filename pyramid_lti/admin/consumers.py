@@ -16,6 +16,7 @@ from ..operations.canvas_json import canvas_configuration
 from ..operations.errors import Invalid, NotFound
 from ..operations.registrations import registrations_of
 from .forms import ConsumerForm, NewConsumerForm, RotateForm, errors_beside_fields
+from .overview import overview
 from .pages import PAGE_SIZE, Paging, chosen_consumer, posted, redirect, render, small_number
 
 _CHANGES: dict[str, dict[str, Any]] = {
@@ -33,7 +34,9 @@ def list_page(request: Request) -> Response:
     query = ConsumerQuery(text, status, idle_since, paging.offset, PAGE_SIZE)
     page = consumers.editable_store(request).search(request, query)
     filters = {"q": text, "status": status, "idle": idle or None}
-    return render(request, "consumers", page=page, paging=paging, filters=filters)
+    is_first_sight = paging.number == 1 and not any(filters.values())
+    figures = overview(request) if is_first_sight and page.total else None
+    return render(request, "consumers", page=page, paging=paging, filters=filters, overview=figures)
 
 
 def new_page(request: Request) -> Response:
@@ -56,6 +59,7 @@ def consumer_page(request: Request) -> Response:
         request,
         "consumer",
         consumer=consumer,
+        overview=overview(request, consumer),
         problem=consumer.secret_unreadable and UNREADABLE_SECRET,
         registrations=registrations_of(request, consumer.key),
         refusals=request.registry.getUtility(ILaunchLog).recent(request, consumer.key, None, 5),

@@ -22,7 +22,7 @@ from ..model.typed import marked_encoding
 from ..operations.errors import OperatorError
 from ..stores.sql.database import describe_failure
 from ..web.state import SETTINGS_KEY
-from . import consumers, deployment, lti13, scores
+from . import consumers, deployment, lti13, people, scores
 
 __all__ = ["main"]
 
@@ -59,7 +59,7 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="plti", description="Manage an LTI tool built on pyramid_lti.")
     parser.add_argument("config", help="the application's configuration, such as development.ini")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (consumers, lti13, scores, deployment):
+    for module in (consumers, people, lti13, scores, deployment):
         module.add_commands(commands)
     return parser
 

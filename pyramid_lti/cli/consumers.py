@@ -1,4 +1,4 @@
-"""`plti consumer ...` and `plti erase-user`."""
+"""`plti consumer ...`."""
 
 import getpass
 import sys
@@ -70,10 +70,6 @@ def add_commands(commands: Any) -> None:
     keyed[delete].add_argument("--yes", "-y", action="store_true", help="do not ask at a terminal")
 
     transfer.add_actions(actions)
-
-    parser = add_command(commands, "erase-user", erase_user)
-    parser.add_argument("key", help="the consumer's key")
-    parser.add_argument("user_id", help="the user's id in the LMS")
 
 
 def add(registry: Registry, arguments: Namespace) -> None:
@@ -153,16 +149,6 @@ def delete(registry: Registry, arguments: Namespace) -> None:
     with transaction_request(registry) as request:
         consumers.delete(request, arguments.key)
     print(f"Deleted {what}.")
-
-
-def erase_user(registry: Registry, arguments: Namespace) -> None:
-    """Erase one user's record, sessions, grade targets and queued scores."""
-    with transaction_request(registry) as request:
-        had_record = consumers.erase_user(request, arguments.key, arguments.user_id)
-    if had_record:
-        print(f"Erased the user {arguments.user_id!r}.")
-    else:
-        print(f"There was no record of {arguments.user_id!r}. Any sessions and scores are erased.")
 
 
 def _set_enabled(registry: Registry, key: str, enabled: bool) -> None:

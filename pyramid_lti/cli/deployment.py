@@ -1,6 +1,7 @@
 """Commands about the deployment as a whole."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -10,7 +11,8 @@ from pyramid.registry import Registry
 
 from ..delivery import history
 from ..interfaces import ILaunchLog
-from ..operations import checks
+from ..monitoring.status import get_status
+from ..operations import checks, consumers
 from ..operations.errors import NotFound, OperatorError
 from ..stores.sql import maintenance, passes, schema
 from ..stores.sql.database import get_database
@@ -24,6 +26,7 @@ from .common import (
     addressed_request,
     days,
     positive,
+    print_record,
     print_table,
 )
 
@@ -37,6 +40,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--limit", type=positive, default=50)
     add_base_url(add_command(commands, "admin-link", admin_link))
     add_command(commands, "check", check, as_json=True)
+    add_command(commands, "status", status, as_json=True).add_argument("--consumer", metavar="KEY")
     add_command(commands, "migrate", migrate)
     add_command(commands, "prune", prune).add_argument(
         "--log-days", type=days, default=30, metavar="N", help="keep N days of the log (30)"
@@ -74,12 +78,28 @@ def check(registry: Registry, arguments: Namespace) -> int:
     return any(each.level != "note" for each in findings)
 
 
+def status(registry: Registry, arguments: Namespace) -> None:
+    """Print figures for monitoring: consumers, launches and the grade queue."""
+    with transaction_request(registry) as request:
+        key = arguments.consumer and consumers.get(request, arguments.consumer).key
+        figures = get_status(request, key)
+    print_record(arguments, figures if arguments.json else dict(_flatten(figures)))
+
+
+def _flatten(figures: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in figures.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
 def migrate(registry: Registry, arguments: Namespace) -> None:
     """Create or upgrade the plugin's tables."""
     engine = get_database(registry).engine
     if not schema.check(engine, may_migrate=True):
         schema.migrate(engine)
-    print(f"The LTI tables are at version {schema.HEAD}.")
+    print(f"The LTI tables are at version {schema.version(engine)}.")
 
 
 def prune(registry: Registry, arguments: Namespace) -> None:

@@ -4,13 +4,14 @@ from typing import Any
 
 from pyramid.config import PHASE2_CONFIG, Configurator
 from pyramid.csrf import LegacySessionCSRFStoragePolicy
-from pyramid.events import ApplicationCreated
+from pyramid.events import ApplicationCreated, NewRequest
 from pyramid.interfaces import ICSRFStoragePolicy, ISecurityPolicy, ISessionFactory
 from pyramid.registry import Registry
 
 from .. import interfaces
-from ..events import LaunchAccepted
+from ..events import LaunchAccepted, LaunchRejected
 from ..model.settings import Settings
+from ..monitoring import tally
 from ..policies.constraints import RuleConstraints
 from ..policies.redirects import RuleRedirects
 from ..policies.role_mapper import RoleMapper
@@ -36,6 +37,9 @@ def add_to(config: Configurator, settings: Settings) -> None:
     config.action(None, _fill_policies, (registry, settings), order=1)
     config.add_subscriber(_fill_the_rest, ApplicationCreated)
     config.add_subscriber(sweep, LaunchAccepted)
+    config.add_subscriber(tally.count_accepted, LaunchAccepted)
+    config.add_subscriber(tally.count_refused, LaunchRejected)
+    config.add_subscriber(tally.store_when_due, NewRequest)
     config.add_subscriber(make_key_after_launch, LaunchAccepted)
 
 

@@ -24,6 +24,8 @@ from ..sessions.storage import keeps_facts
 from ..stores import memory
 from ..stores.sql import maintenance, schema
 from ..stores.sql.database import describe_failure, get_database
+from ..stores.sql.types import MYSQL
+from ..stores.sql.work import current_work
 from ..web.state import get_settings
 from ..web.transactions import transaction_request
 from .consumers import SHORTEST_SECRET, all_consumers
@@ -56,6 +58,7 @@ def check(registry: Registry) -> list[Finding]:
 
 def _check_settings(registry: Registry) -> Iterator[Finding]:
     settings = get_settings(registry)
+    yield from (Finding("note", warning) for warning in settings.warnings)
     if get_database(registry).required and not settings.secret_keys:
         yield Finding("unsafe", "lti.secret_keys is not set, so secrets are stored unencrypted.")
     if not settings.public_url:
@@ -158,6 +161,7 @@ def _check_tables(request: Request) -> Iterator[Finding]:
         return
     if get_database(request.registry).is_default_file:
         yield Finding("note", "No database is set, so each working directory gets its own.")
+    yield from _check_isolation(request)
     plain, unreadable = maintenance.count_unprotected(request)
     if plain and get_settings(request.registry).secret_keys:
         yield Finding("unsafe", f"{plain} secrets are not encrypted yet. Run `secrets reencrypt`.")
@@ -173,6 +177,20 @@ def _check_tables(request: Request) -> Iterator[Finding]:
     if late := history.count(request, "pending", before=now() - timedelta(hours=1)):
         yield Finding(
             "broken", f"{late} scores have waited for over an hour. Is `deliver` running?"
+        )
+
+
+def _check_isolation(request: Request) -> Iterator[Finding]:
+    database = get_database(request.registry)
+    # On the application's MySQL session, a launch chooses its own level.
+    if database.engine.name == "sqlite" or (database.shared and database.engine.name in MYSQL):
+        return
+    level = current_work(request).connection.get_isolation_level()
+    if level in ("REPEATABLE READ", "SERIALIZABLE"):
+        yield Finding(
+            "broken",
+            f"The database's isolation level is {level}, at which many launches that arrive "
+            "together fail. Use READ COMMITTED.",
         )
 
 

@@ -5,18 +5,15 @@ from typing import Any
 
 from pyramid.request import Request
 
-from ..events import ConsumerDeleted, UserErased
+from ..events import ConsumerDeleted
 from ..interfaces import (
     IConsumerStore,
     IEditableConsumerStore,
-    IGradeTargetStore,
     IRegistrationStore,
-    ISessionStore,
 )
 from ..model.clock import now
 from ..model.consumer import MAX_KEY_LENGTH, Consumer, ConsumerQuery, taken_key
 from ..model.errors import Conflict
-from ..sessions.facts import owner_of
 from ..stores.sql import SQLConsumerStore, erasure
 from ..stores.sql.database import get_database
 from .errors import Invalid, NotFound
@@ -123,16 +120,6 @@ def delete(request: Request, key: str) -> None:
     if not isinstance(store, SQLConsumerStore) and get_database(request.registry).in_use:
         erasure.purge_consumer(request, key)
     store.delete(request, key)
-
-
-def erase_user(request: Request, key: str, user_id: str) -> bool:
-    """Returns whether the plugin had a record of the user, beyond sessions and grades."""
-    get(request, key)
-    registry = request.registry
-    registry.notify(UserErased(request, key, user_id))
-    registry.getUtility(ISessionStore).erase(request, owner_of(key, user_id))
-    registry.getUtility(IGradeTargetStore).erase(request, key, user_id)
-    return get_database(registry).in_use and erasure.purge_user(request, key, user_id)
 
 
 def check_dates(consumer: Consumer) -> None:

@@ -37,6 +37,15 @@ def record(request: Request, facts: Iterable[Fact]) -> None:
         )
 
 
+def launches_of(request: Request, owner: str) -> list[Started] | None:
+    """None where the store cannot list them."""
+    store = request.registry.getUtility(ISessionStore)
+    if not keeps_facts(store):
+        return None
+    facts = (_parse(each.data) for each in store.all(request, owner))
+    return sorted((fact for fact in facts if isinstance(fact, Started)), key=lambda each: each.at)
+
+
 class Known:
     """The facts that one request has read."""
 

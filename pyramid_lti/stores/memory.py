@@ -118,6 +118,9 @@ class MemorySessionStore:
         with _lock:
             return [fact for topic in topics for fact in self._topics.get(topic, {}).values()]
 
+    def all(self, request: Request, owner: str) -> list[SessionFact]:
+        return self.get(request, [topic for topic in list(self._topics) if topic[0] == owner])
+
     def append(self, request: Request, entry: SessionEntry) -> None:
         with _lock:
             for owner, history in list(islice(self._histories.items(), _SWEEP_BATCH)):

@@ -114,6 +114,11 @@ class RedisSessionStore(_RedisStore):
             for name, text in named.items()
         ]
 
+    def all(self, request: Request, owner: str) -> list[SessionFact]:
+        with _refusing_on_outage():
+            keys = self._redis.zrange(_index(owner), 0, -1)
+        return self.get(request, [(owner, key.rpartition(":")[2]) for key in keys])
+
     def append(self, request: Request, entry: SessionEntry) -> None:
         stream = _stream(entry.owner)
         text = json.dumps([entry.handle, entry.expires.timestamp(), entry.data, entry.consumer_key])

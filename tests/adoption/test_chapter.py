@@ -5,7 +5,7 @@ from alembic import command
 from alembic.config import Config
 from mypy import api as mypy
 
-from pyramid_lti.operations.consumers import erase_user
+from pyramid_lti.operations.personal_data import erase_user
 
 from ..support.app import refused
 from ..support.operator import ROOT

@@ -7,13 +7,13 @@ import shutil
 import signal
 import socket
 import subprocess
-import time
 from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.options import ArgOptions
 
+from ..support.network import free_port, wait_for_port
 from .marionette import Marionette
 
 ENGINES = ["chromium", "firefox", "webkit"]
@@ -62,16 +62,13 @@ class _Machine:
             [path, *arguments], env=self.environment, start_new_session=True, **quiet | options
         )
         self.stack.callback(_stop, process)
-        deadline = time.monotonic() + 90
-        while port and not _is_listening(port):
-            assert process.poll() is None, f"{program} has exited"
-            assert time.monotonic() < deadline, f"{program} did not start"
-            time.sleep(0.1)
+        if port:
+            wait_for_port(port, process)
         return process
 
 
 def _chromium(machine):
-    port = _free_port()
+    port = free_port()
     machine.start("chromedriver", f"--port={port}", port=port)
     arguments = [
         *("--headless", "--disable-gpu", "--no-proxy-server", "--disable-background-networking"),
@@ -84,7 +81,7 @@ def _chromium(machine):
 
 
 def _firefox(machine):
-    port, profile = _free_port(), machine.home / "profile"
+    port, profile = free_port(), machine.home / "profile"
     profile.mkdir()
     preferences = _FIREFOX | {"marionette.port": port}
     lines = (f"user_pref({json.dumps(list(each))[1:-1]});\n" for each in preferences.items())
@@ -99,7 +96,7 @@ def _webkit(machine):
     screen = machine.start(
         "Xvfb", "-displayfd", "1", "-screen", "0", "1280x1100x24", stdout=subprocess.PIPE
     )
-    inspector, port = _free_port(), _free_port()
+    inspector, port = free_port(), free_port()
     machine.environment |= {
         "DISPLAY": f":{int(screen.stdout.readline())}",
         "WEBKIT_INSPECTOR_SERVER": f"127.0.0.1:{inspector}",
@@ -111,17 +108,6 @@ def _webkit(machine):
     machine.start(program, "--automation", port=inspector)
     machine.start("WebKitWebDriver", f"--port={port}", f"--target=127.0.0.1:{inspector}", port=port)
     return f"http://127.0.0.1:{port}", {}
-
-
-def _free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-def _is_listening(port):
-    with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-        return True
-    return False
 
 
 def _stop(process):

@@ -1,6 +1,7 @@
 import pytest
 from pyramid.exceptions import ConfigurationError
 
+from pyramid_lti.config.settings import read_settings
 from pyramid_lti.web.state import get_settings
 
 
@@ -49,3 +50,52 @@ def test_environment_wins_over_the_application(make_site, monkeypatch):
 def test_lists_as_people_write_them(make_site, value):
     site = make_site({"lti.return_hosts": value, "lti.public_url": " "})
     assert get_settings(site.registry).return_hosts == ("a.example", "b.example")
+
+
+@pytest.mark.parametrize(
+    ("given", "field", "meant", "warning"),
+    [
+        (
+            {"lti.public_url": "https://a.example/app/lti/launch"},
+            "public_url",
+            "https://a.example/app",
+            "is read as",
+        ),
+        (
+            {"lti.public_url": "https://a.example/go/", "lti.launch_path": "/go"},
+            "public_url",
+            "https://a.example",
+            "is read as",
+        ),
+        ({"lti.public_url": "https://a.example/lti"}, "public_url", "https://a.example/lti", None),
+        ({"LTI.landing": "/me"}, "landing", "/me", "'LTI.landing' is read as lti.landing"),
+        ({"LTI.landing": "nowhere"}, "landing", "/", "is ignored"),
+        ({"lti_landing": "/me"}, "landing", "/", "The setting is lti.landing"),
+        ({"LTI.colour": "red"}, "landing", "/", "not a setting"),
+        ({"lti.landing": "/me\u200b"}, "landing", "/me", None),
+        ({"lti.landing": "/#top ; the start"}, "landing", "/#top", None),
+        (
+            {"lti.tool.placements": "editor_button ; for now"},
+            "tool_placements",
+            ("editor_button",),
+            None,
+        ),
+        (
+            {"lti.return_hosts": "a.example # old\nb.example"},
+            "return_hosts",
+            ("a.example", "b.example"),
+            None,
+        ),
+        ({"lti.tool.title": "Quiz #1 ; more"}, "tool_title", "Quiz #1 ; more", None),
+    ],
+)
+def test_slip_is_read_as_it_was_meant_or_named(given, field, meant, warning):
+    settings = read_settings(given)
+    assert getattr(settings, field) == meant
+    assert [warning in each for each in settings.warnings] == ([True] if warning else [])
+
+
+def test_slip_is_logged_at_start_up_and_listed_by_check(make_operator, caplog):
+    operator = make_operator({"LTI.landing": "/me"})
+    assert caplog.text.count("is read as lti.landing") == 1
+    assert "is read as lti.landing" in operator.plti("check", status=1)

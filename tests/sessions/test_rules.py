@@ -17,7 +17,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from pyramid_lti.operations import consumers
+from pyramid_lti.operations import consumers, personal_data
 
 from ..support.app import query_of
 from ..support.sessions import FRAMED, bearing
@@ -213,7 +213,7 @@ class Sessions(RuleBasedStateMachine):
                 consumers.delete(request, self.key)
                 consumers.create(request, self.key, self.secret)
             else:
-                consumers.erase_user(request, self.key, "ada")
+                personal_data.erase_user(request, self.key, "ada")
         for launch in self.launches:
             launch.withdrawn |= way != "erase" or launch.visit.user == "ada"
         self.launch_together("phone", self.launches[-1].visit.user, "x", "Learner", 1, 0)

@@ -34,7 +34,8 @@ class Operator:
         code = plti_main([str(self.ini), *arguments])
         printed, self.error = self._capsys.readouterr()
         assert code == status, printed + self.error
-        assert self.error.count("\n") <= 1, self.error
+        own = [line for line in self.error.splitlines() if not line.startswith("Line ")]
+        assert len(own) <= 1, self.error
         return printed
 
     def json(self, *arguments, **options):

@@ -1,7 +1,9 @@
-"""Removing what the tables hold on one consumer, or on one user."""
+"""Finding and removing what the tables hold on one consumer, or on one user."""
+
+from typing import Any
 
 from pyramid.request import Request
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, Table, func, select
 
 from . import tables
 from .models import UserRecord
@@ -36,10 +38,22 @@ def purge_consumer(request: Request, key: str) -> None:
             write(request, table.delete().where(table.c.consumer_key == key))
 
 
-def purge_user(request: Request, key: str, user_id: str) -> bool:
-    """Returns whether there was a `UserRecord`."""
-    id, legacy = UserRecord.id_for(key, user_id), tables.legacy_ids
-    write(request, tables.outbox.delete().where(tables.outbox.c.user_id == id))
-    write(request, legacy.delete().filter_by(consumer_key=key, name="user_id", legacy_id=user_id))
-    write(request, tables.accounts.delete().where(tables.accounts.c.id == id))
-    return write(request, tables.users.delete().where(tables.users.c.id == id)) > 0
+def rows_of_user(key: str, user_id: str) -> dict[Table, ColumnElement[bool]]:
+    """Where the tables hold something on this user, apart from their sessions."""
+    id, legacy = UserRecord.id_for(key, user_id), tables.legacy_ids.c
+    found = {t: t.c.user_id == id for t in tables.metadata.tables.values() if "user_id" in t.c}
+    found |= {table: table.c.id == id for table in (tables.accounts, tables.users)}
+    is_theirs = (legacy.legacy_id == user_id) & (legacy.name == "user_id")
+    return found | {tables.legacy_ids: is_theirs & (legacy.consumer_key == key)}
+
+
+def read_user(request: Request, key: str, user_id: str) -> dict[str, list[dict[str, Any]]]:
+    return {
+        table.name: [dict(row) for row in read(request, select(table).where(theirs)).mappings()]
+        for table, theirs in rows_of_user(key, user_id).items()
+    }
+
+
+def purge_user(request: Request, key: str, user_id: str) -> None:
+    for table, theirs in rows_of_user(key, user_id).items():
+        write(request, table.delete().where(theirs))

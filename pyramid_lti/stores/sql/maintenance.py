@@ -15,6 +15,7 @@ from . import tables
 from .housekeeping import BATCH, expired
 from .statements import delete_batch, read, write
 
+_COUNTS_AGE = timedelta(days=400)
 _SEALED = [
     tables.consumers.c.secret,
     tables.consumers.c.previous_secret,
@@ -47,6 +48,10 @@ def prune(registry: Registry, log_age: timedelta) -> dict[str, int]:
         "sessions": (tables.session_facts, expired(tables.session_facts)),
         "links and invitations": (tables.passes, expired(tables.passes)),
         "log entries": (tables.launch_log, tables.launch_log.c.time < now() - log_age),
+        "launch counts": (
+            tables.launch_counts,
+            tables.launch_counts.c.day < (now() - _COUNTS_AGE).date(),
+        ),
     }
     removed = {name: delete_all(registry, *rows) for name, rows in old.items()}
     removed["sessions"] += delete_all(registry, tables.sessions, expired(tables.sessions))

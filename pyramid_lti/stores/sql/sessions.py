@@ -2,14 +2,13 @@ from collections.abc import Collection, Sequence
 from functools import cache
 
 from pyramid.request import Request
-from sqlalchemy import Executable, bindparam, case, func, select
-from sqlalchemy.dialects import mysql
+from sqlalchemy import Executable, bindparam, func, select, text
 from zope.interface import implementer
 
 from ...interfaces import ISessionFactStore
 from ...model.session_entry import SessionEntry, SessionFact
 from .database import SQLStore
-from .statements import dialect_of, insert_with_conflicts, read, write
+from .statements import dialect_of, read, write
 from .tables import session_facts, sessions
 from .types import MYSQL
 
@@ -26,6 +25,7 @@ _HISTORY = (
 _FACTS = select(session_facts).where(
     session_facts.c.owner.in_(bindparam("owners")), session_facts.c.topic.in_(bindparam("topics"))
 )
+_ROWS_AT_ONCE = 100
 # The time comes last, because MySQL's later assignments see its earlier ones.
 _REPLACED = ("expires", "data", "time")
 
@@ -35,14 +35,22 @@ class SQLSessionStore(SQLStore):
     """The default session store."""
 
     def put(self, request: Request, facts: Sequence[SessionFact]) -> None:
+        latest = {(f.owner, f.topic, f.name): f for f in sorted(facts, key=lambda f: f.time)}
         # Always in this order, so that two launches cannot wait for each other.
-        ordered = sorted(facts, key=lambda fact: (fact.owner, fact.topic, fact.name))
-        write(request, _put(dialect_of(request)), [vars(fact) for fact in ordered])
+        rows = [vars(latest[key]) for key in sorted(latest)]
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            batch = rows[start : start + _ROWS_AT_ONCE]
+            values = {f"{n}{i}": v for i, row in enumerate(batch) for n, v in row.items()}
+            write(request, _put(dialect_of(request), len(batch)), values)
 
     def get(self, request: Request, topics: Collection[tuple[str, str]]) -> list[SessionFact]:
         wanted = {"owners": list({o for o, _ in topics}), "topics": list({t for _, t in topics})}
         rows = read(request, _FACTS, wanted)
         return [SessionFact(*row) for row in rows if row[:2] in topics]
+
+    def all(self, request: Request, owner: str) -> list[SessionFact]:
+        theirs = select(session_facts).where(session_facts.c.owner == owner)
+        return [SessionFact(*row) for row in read(request, theirs)]
 
     def append(self, request: Request, entry: SessionEntry) -> None:
         write(request, _APPEND, vars(entry))
@@ -57,17 +65,19 @@ class SQLSessionStore(SQLStore):
 
 
 @cache
-def _put(dialect: str) -> Executable:
-    stored = session_facts.c
+def _put(dialect: str, count: int) -> Executable:
+    """One statement for all rows. As text, because SQLAlchemy compiles such an insert each time."""
+    table, columns = session_facts.name, session_facts.c
+    rows = [", ".join(f":{column.name}{row}" for column in columns) for row in range(count)]
+    insert = f"INSERT INTO {table} ({', '.join(columns.keys())}) VALUES ({'), ('.join(rows)})"
     if dialect in MYSQL:
-        new = mysql.insert(session_facts)
-        is_later = new.inserted.time >= stored.time
-        return new.on_duplicate_key_update(
-            [(n, case((is_later, new.inserted[n]), else_=stored[n])) for n in _REPLACED]
+        changes = (f"{n} = IF(VALUES(time) >= time, VALUES({n}), {n})" for n in _REPLACED)
+        otherwise = f"ON DUPLICATE KEY UPDATE {', '.join(changes)}"
+    else:
+        changes = (f"{name} = excluded.{name}" for name in _REPLACED)
+        otherwise = (
+            f"ON CONFLICT (owner, topic, name) DO UPDATE SET {', '.join(changes)} "
+            f"WHERE excluded.time >= {table}.time"
         )
-    insert = insert_with_conflicts(session_facts, dialect)
-    return insert.on_conflict_do_update(
-        index_elements=session_facts.primary_key.columns,
-        set_={name: insert.excluded[name] for name in _REPLACED},
-        where=insert.excluded.time >= stored.time,
-    )
+    typed = (bindparam(f"{c.name}{row}", type_=c.type) for c in columns for row in range(count))
+    return text(f"{insert} {otherwise}").bindparams(*typed)

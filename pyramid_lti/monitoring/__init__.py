@@ -1,0 +1,1 @@
+"""Figures for the admin pages and for monitoring."""
