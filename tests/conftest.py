@@ -1,5 +1,6 @@
 import os
 import time
+from collections import Counter
 from contextlib import ExitStack
 
 import pytest
@@ -20,13 +21,28 @@ from .support.school import school_for  # noqa: E402
 pytest_plugins = ["pyramid_lti.testing.fixtures"]
 
 
+def skip_reasons(reporter):
+    return Counter(each.longrepr[2] for each in reporter.stats.get("skipped", []))
+
+
+def pytest_terminal_summary(terminalreporter):
+    for reason, count in skip_reasons(terminalreporter).most_common():
+        terminalreporter.write_line(f"{count:5} {reason}")
+
+
 def pytest_sessionfinish(session):
     """CI has every server, so a skip there is a test that silently stopped running."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    skipped = reporter and reporter.stats.get("skipped")
-    if skipped and os.environ.get("TEST_NO_SKIPS"):
-        print(f"\n{len(skipped)} tests were skipped, which TEST_NO_SKIPS forbids")
-        session.exitstatus = 1
+    if reporter and (rule := os.environ.get("TEST_NO_SKIPS")):
+        for reason in skip_reasons(reporter):
+            if rule != "but-recordings" or "RECORD" not in reason:
+                print(f"\nTEST_NO_SKIPS forbids this: {reason}")
+                session.exitstatus = 1
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow"):
+        required("TEST_SLOW")
 
 
 @pytest.hookimpl(tryfirst=True)
