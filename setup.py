@@ -6,13 +6,14 @@ POSTGRES = ["psycopg[binary]>=3.1.4"]
 MYSQL = ["PyMySQL>=1.1"]
 REDIS = ["redis>=5"]
 CELERY = ["celery>=5.3"]
-DEMO = ["waitress>=3.0.1"]
+DEMO = ["waitress>=3.0.2"]
 TESTS = [
     "hypothesis",
     "lti",
     "lti-consumer-xblock",
     "lti1p3platform",
     "playwright",
+    "prometheus-client",
     "pyramid_retry",
     "pytest",
     "pytest-xdist",
@@ -66,7 +67,7 @@ setup(
         "requests>=2.32.2",
         "SQLAlchemy>=2.0.30",
         "transaction>=3",
-        "urllib3>=2.6",
+        "urllib3>=2.6.3",
         "WTForms>=3.1",
         "zope.interface>=6",
         "zope.sqlalchemy>=3.1",

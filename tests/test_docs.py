@@ -6,8 +6,11 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from joserfc.jwk import RSAKey
+from prometheus_client.parser import text_string_to_metric_families
 from pyramid.paster import get_app
 from pyramid.session import SignedCookieSessionFactory
 
@@ -21,8 +24,8 @@ from .support import starter
 from .support.app import Browser, query_of, refused
 from .support.operator import ROOT
 from .support.outcomes import PRIVATE
-from .support.platform import MEMBERSHIP, Platform
-from .support.signer import SECRET, signed
+from .support.platform import MEMBERSHIP, Platform, private_key
+from .support.signer import KEY, SECRET, signed
 
 
 def blocks(page, language):
@@ -108,6 +111,47 @@ def test_role_mapper_example(make_site, stub):
     canvas = {"product_family_code": "canvas"}
     me = Platform(site, stub).launched(roles=assistant, tool_platform=canvas)
     assert me["roles"] == ["TeachingAssistant"]
+
+
+def test_permission_examples(make_site):
+    def configure(config):
+        include_examples(config, "docs/roles.md")
+        exec("".join(blocks("docs/roles.md", "python")[2:]), names := {})
+        names["add_lti"](config, None)
+        results = names["Results"](SimpleNamespace(consumer_key=KEY, context_id="course-1"))
+        config.add_route("results", "/results", factory=lambda request: results)
+        config.add_view(lambda r: r.response, route_name="results", permission="see_results")
+
+    def statuses(**fields):
+        site.launch(**fields)
+        return [
+            site.get(path, status="*").status_int for path in ("/gradebook", "/home", "/results")
+        ]
+
+    site = make_site(configure=configure)
+    assert statuses(roles="Instructor") == [200, 404, 200]
+    assert statuses(roles="Instructor", context_id="other") == [200, 404, 403]
+    assert statuses(roles="Mentor") == [403, 200, 403]
+
+
+def test_prometheus_example(make_site):
+    site = make_site({"metrics.token": "t"}, lambda c: include_examples(c, "docs/monitoring.md"))
+    site.another().launch()
+    site.get("/metrics", headers={"Authorization": "Bearer wröng"}, status=401)
+    text = site.get("/metrics", headers={"Authorization": "Bearer t"}).text
+    figures = {each.name: each.samples[0].value for each in text_string_to_metric_families(text)}
+    assert (figures["lti_launches_accepted_today"], figures["lti_scores_failed"]) == (1, 0)
+    assert set(re.findall(r"`(lti_\w+) >", (ROOT / "docs/monitoring.md").read_text())) <= {*figures}
+
+
+def test_operators_commands(make_operator):
+    operator = make_operator(consumer=False)
+    Path("consumers.csv").write_text(blocks("docs/consumers.md", "csv")[0])
+    Path("private.pem").write_bytes(RSAKey.import_key(private_key("one")).as_pem(private=True))
+    for page in ("consumers", "monitoring"):
+        for line in "".join(blocks(f"docs/{page}.md", "sh")).splitlines():
+            operator.plti(*shlex.split(line)[2:])
+    assert [each["key"] for each in operator.json("consumer", "list")] == ["sample-college"]
 
 
 def test_session_and_language_examples(make_site):
