@@ -1,16 +1,12 @@
-"""Claims, under the names that LTI 1.1 has for them. Any claim may be null or of a wrong type."""
+"""Claims, under the names that LTI 1.1 has for them."""
 
-import json
 import re
-from collections.abc import Mapping
-from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
+from ..model.claim_values import GRADES, LTI, Claims, as_text, section, string
 from ..model.params import VOUCHED_FOR
 from ..model.text import web_url
-from .names import GRADES, LTI, MESSAGE_TYPES, SELECTION
-
-Claims = Mapping[str, Any]
+from .names import MESSAGE_TYPES, SELECTION
 
 _PERSON = {
     "given_name": "lis_person_name_given",
@@ -43,33 +39,6 @@ _RENAMED = {
     "tool_consumer_instance_version": "tool_consumer_info_version",
     "deep_link_return_url": "content_item_return_url",
 }
-
-
-def section(claims: Claims, name: str) -> Claims:
-    value = claims.get(name)
-    return value if isinstance(value, dict) else {}
-
-
-def string(value: object) -> str | None:
-    """A claim that must be text, or an integer that stands for it. Blank counts as absent."""
-    text = as_text(value) if isinstance(value, str) or type(value) is int else None
-    return text if text and text.strip() else None
-
-
-def strings(value: object) -> list[str]:
-    return [
-        text for item in (value if isinstance(value, list) else [value]) if (text := string(item))
-    ]
-
-
-def as_text(value: object) -> str | None:
-    if value is None:
-        return None
-    if isinstance(value, list):
-        # A comma inside one role must not make two of it.
-        return ",".join(item.replace(",", "%2C") for item in strings(value))
-    text = value if isinstance(value, str) else json.dumps(value)
-    return text.encode(errors="backslashreplace").decode()  # JSON can hold half a character
 
 
 def params_of(claims: Claims) -> dict[str, str]:

@@ -3,10 +3,10 @@
 import secrets
 from collections.abc import Sequence
 
+from ..model.claim_values import section
 from ..model.content import FileItem, HtmlItem, ImageItem, Item, LinkItem, UrlItem, media_type_of
 from ..model.launch import LTI_13, Launch
 from ..model.params import without_none
-from .claims import section
 from .names import DEEP_LINKING, DEPLOYMENT, LTI, SELECTION
 from .platform import Platform
 

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from ..lms import product_of
 from ..lms.product import Product
+from ..model.claim_values import Claims, section, string, strings
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Result, Score, is_submission, product_at, reported_score
 from ..model.params import without_none
@@ -17,7 +18,6 @@ from ..model.registration import Registration
 from ..model.text import one_line, web_url, with_query
 from ..web.client import Client
 from ..web.reply import Reply
-from .claims import Claims, section, string, strings
 from .names import (
     BASIC_OUTCOME,
     BASIC_OUTCOME_SCOPE,

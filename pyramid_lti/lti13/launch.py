@@ -7,6 +7,7 @@ from pyramid.request import Request
 
 from ..interfaces import IConsumerStore
 from ..lms import product_of
+from ..model.claim_values import Claims, string
 from ..model.consumer import Consumer
 from ..model.errors import refusal
 from ..model.launch import LTI_13, Envelope, MessageType, SignedMessage
@@ -20,7 +21,7 @@ from ..web.cookies import frame_cookie
 from ..web.form import Form
 from ..web.reader import get_reader
 from ..web.state import get_settings
-from .claims import Claims, params_of, string, target_url
+from .claims import params_of, target_url
 from .grades import read_grade_target
 from .login_state import check_state
 from .migration import legacy_params

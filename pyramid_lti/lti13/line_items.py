@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Any
 
+from ..model.claim_values import string
 from ..model.errors import ServiceError
 from ..model.grades import LineItem
 from ..model.params import without_none
-from .claims import string
 from .grades import iso_time
 
 

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
+from ..model.claim_values import Claims, as_text, section, string
 from ..model.consumer import Consumer
 from ..model.registration import Registration
-from .claims import Claims, as_text, section, string
 from .names import DEPLOYMENT, LTI
 
 log = logging.getLogger("pyramid_lti")

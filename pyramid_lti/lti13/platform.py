@@ -18,6 +18,7 @@ from requests.utils import parse_header_links
 
 from ..interfaces import IRegistrationStore
 from ..lms.product import Meaning
+from ..model.claim_values import Claims
 from ..model.errors import ServiceError
 from ..model.registration import Registration
 from ..model.text import origin, web_url
@@ -25,7 +26,6 @@ from ..web.client import Client, get_client
 from ..web.form import FORM_TYPE
 from ..web.reply import CallError, Reply
 from ..web.state import per_application
-from .claims import Claims
 from .signing import Signer, get_signer
 
 _RENEW_EARLY_SECONDS = 60

@@ -8,6 +8,7 @@ from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
 from ..lms import find_product
+from ..model.claim_values import Claims, section, string, strings
 from ..model.errors import ServiceError
 from ..model.launch import MessageType
 from ..model.params import without_none
@@ -17,7 +18,6 @@ from ..policies.placements import canvas_placements
 from ..web.client import get_client
 from ..web.state import get_settings
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, LOGIN_ROUTE, public_route_url
-from .claims import Claims, section, string, strings
 from .names import (
     BASIC_OUTCOME_SCOPE,
     MESSAGE_NAMES,

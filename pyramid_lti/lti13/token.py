@@ -9,12 +9,12 @@ from joserfc.errors import JoseError
 from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
+from ..model.claim_values import Claims, string, strings
 from ..model.errors import refusal
 from ..model.nesting import MAX_DEPTH, is_too_deep
 from ..model.registration import Registration
 from ..model.text import quoted
 from ..web.attempt import get_attempt
-from .claims import Claims, string, strings
 from .keysets import get_key_sets
 from .names import DEPLOYMENT
 

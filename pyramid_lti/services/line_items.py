@@ -7,10 +7,10 @@ from pyramid.request import Request
 
 from ..delivery.backends import platform_of
 from ..lms import product_of
-from ..lti13.claims import section, string
 from ..lti13.grades import grade_target, iter_results, media_type, offered_scopes, require_scope
 from ..lti13.line_items import line_item_from_json, line_item_to_json
 from ..lti13.names import GRADES, LINE_ITEM_SCOPE, LTI, READ_LINE_ITEM_SCOPE, RESULT_SCOPE
+from ..model.claim_values import section, string
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, LineItem, Score, check_max_score
 from ..model.launch import Launch

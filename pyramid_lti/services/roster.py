@@ -5,9 +5,10 @@ from pyramid.request import Request
 
 from ..delivery.backends import platform_of
 from ..interfaces import IRegistrationStore
-from ..lti13.claims import Claims, member_params, section, string
+from ..lti13.claims import member_params
 from ..lti13.migration import is_signed
 from ..lti13.names import ROSTER, ROSTER_SCOPE
+from ..model.claim_values import Claims, section, string
 from ..model.errors import ServiceError
 from ..model.launch import Launch, User
 from ..model.launch_builder import read_user, split_list
