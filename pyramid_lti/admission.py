@@ -4,9 +4,9 @@ from datetime import timedelta
 
 from pyramid.request import Request
 
-from .interfaces import IConsumerStore, INonceChecker
+from .interfaces import IConsumerStore, ILaunchTracker, INonceChecker
 from .model.errors import refusal
-from .model.launch import Launch, SignedMessage
+from .model.launch import Launch, SignedMessage, with_link_of_its_course
 from .model.lms_details import from_other_lms, wrong_guid
 from .sessions import lifecycle
 
@@ -34,7 +34,15 @@ def admit(request: Request, message: SignedMessage) -> Launch:
     if not _is_new(request, message):
         raise refusal("replayed", "The nonce was used before: this message was sent twice.")
     request.registry.getUtility(IConsumerStore).record_launch(request, launch)
-    return launch
+    return _with_own_link(request, launch) if consumer.links_by_course else launch
+
+
+def _with_own_link(request: Request, launch: Launch) -> Launch:
+    if not (launch.context and launch.resource_link):
+        return launch
+    if request.registry.getUtility(ILaunchTracker).owns_link_id(request, launch):
+        return launch
+    return with_link_of_its_course(launch)
 
 
 def _is_new(request: Request, message: SignedMessage) -> bool:

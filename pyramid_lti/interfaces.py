@@ -4,7 +4,7 @@ Each policy is one object, shared by all threads. Stores take the request so tha
 its transaction.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
 from pyramid.request import Request
@@ -12,9 +12,11 @@ from pyramid.response import Response
 from zope.interface import Interface
 
 from .model.consumer import Consumer, ConsumerPage, ConsumerQuery
+from .model.course import Course, CourseLink
 from .model.grades import GradeTarget
 from .model.launch import Launch, Provisioned
 from .model.log_entry import Refusal
+from .model.members import Listed, RosterChanges
 from .model.registration import Registration, ToolKey
 from .model.roles import Role
 from .model.session_entry import SessionEntry, SessionFact
@@ -102,11 +104,41 @@ class IProvisioner(Interface):
 class ILaunchTracker(Interface):
     """The plugin's own record of launches, whichever provisioner is in use. Not public."""
 
+    def owns_link_id(request: Request, launch: Launch) -> bool:
+        """Whether the launch's course is the first that its link's id was seen in."""
+
     def wait_for_turn(request: Request, launch: Launch) -> None:
         """Of a user's first launches, let one finish before the others go on."""
 
     def track(request: Request, launch: Launch) -> bool:
         """Note the link and the grade target. True if nobody has launched the link before."""
+
+
+class ICourseStore(Interface):
+    """What the tracker has noted of courses. Not public."""
+
+    def get(request: Request, consumer_key: str, context_id: str) -> Course | None:
+        """The course, as its launches left it."""
+
+    def all(request: Request, consumer_key: str | None) -> Iterator[Course]:
+        """One consumer's courses, or everyone's."""
+
+    def link(request: Request, consumer_key: str, link_id: str) -> CourseLink | None:
+        """The link that the application knows by this id."""
+
+    def subject(request: Request, consumer_key: str, user_id: str) -> str | None:
+        """The user's LTI 1.3 id, where it is not `user_id`."""
+
+    def has_others(request: Request, course: Course, roster: Iterable[Sequence[Listed]]) -> bool:
+        """Whether the course has more members than it has in common with all parts of a roster."""
+
+    def note_listed(
+        request: Request, course: Course, members: Sequence[Listed], read_at: datetime
+    ) -> RosterChanges:
+        """Store one part of a roster whose reading began at that time."""
+
+    def remove_unlisted(request: Request, course: Course, read_at: datetime) -> Sequence[str]:
+        """Remove some of the members that this roster lacks, and give their ids; none when done."""
 
 
 class IRedirectResolver(Interface):

@@ -9,12 +9,14 @@ from wtforms import (
     FloatField,
     Form,
     HiddenField,
+    SelectField,
     StringField,
     TextAreaField,
 )
 from wtforms.validators import InputRequired, Optional
 from wtforms.widgets import NumberInput
 
+from ..lms.presets import PRESETS
 from ..operations.consumers import DEFAULT_GRACE_DAYS, SHORTEST_SECRET
 from ..operations.errors import Invalid
 
@@ -48,6 +50,10 @@ class ConsumerForm(Form):
         "Use institution roles",
         description="Where a launch has no course role. Only for older versions of Open edX.",
     )
+    links_by_course = BooleanField(
+        "Tell links apart by course",
+        description="For an LMS that keeps a link's id when a course is rerun, as Open edX does.",
+    )
 
 
 class SecretForm(Form):
@@ -76,9 +82,23 @@ class RotateForm(SecretForm):
 
 
 class RegistrationForm(Form):
+    preset = SelectField(
+        "Preset",
+        choices=[("", "None"), *((name, name) for name in PRESETS)],
+        default="",
+        description="When you save, it fills in the issuer and the URLs that you left empty.",
+    )
+    site = _exact_field(
+        "The LMS's address", "For the presets of Brightspace, Moodle, Open edX and Sakai."
+    )
     issuer = _exact_field("Issuer", "Also called the platform id.")
     client_id = _exact_field("Client id")
     deployment_ids = TextAreaField("Deployment ids", description="One a line.", render_kw=_VERBATIM)
+    adopts_deployments = BooleanField(
+        "Adopt new deployments",
+        description="For Canvas, where each install has its own id. Only if no other customer has "
+        "this client id.",
+    )
     auth_url = _exact_field("Authentication URL")
     token_url = _exact_field("Access token URL")
     jwks_url = _exact_field("Key set URL")

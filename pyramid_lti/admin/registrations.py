@@ -12,6 +12,8 @@ def edit_page(request: Request) -> Response:
     old = _chosen(request, consumer.key) if "client_id" in request.GET else None
     shown = vars(old) | {"deployment_ids": "\n".join(old.deployment_ids)} if old else {}
     form = RegistrationForm(posted(request), data=shown)
+    if old:
+        del form.preset, form.site
     if request.method == "POST" and form.validate():
         with errors_beside_fields(form):
             fields = form.data | ({"issuer": old.issuer, "client_id": old.client_id} if old else {})

@@ -30,7 +30,7 @@ from .common import (
 
 _SHOWN = (
     *("key", "name", "status", "enabled", "enable_from", "enable_until", "protected"),
-    "institution_roles",
+    *("institution_roles", "links_by_course"),
     *("lti_version", "consumer_name", "consumer_version", "consumer_guid", "css_path"),
     *("last_access", "created", "updated", "previous_secret_until"),
 )
@@ -191,10 +191,15 @@ def _add_fields(parser: ArgumentParser) -> None:
         action=BooleanOptionalAction,
         help="take a launch's institution role for its course role where it has none (Open edX)",
     )
+    parser.add_argument(
+        "--links-by-course",
+        action=BooleanOptionalAction,
+        help="take one link id in two courses for two links (reruns in Open edX)",
+    )
 
 
 def _fields(arguments: Namespace) -> dict[str, Any]:
-    names = ("enable_from", "enable_until", "protected", "institution_roles")
+    names = ("enable_from", "enable_until", "protected", "institution_roles", "links_by_course")
     given = {name: getattr(arguments, name) for name in names}
     fields = {n: None if v == _NO_DATE else v for n, v in given.items() if v is not None}
     return fields if arguments.name is None else fields | {"name": without_padding(arguments.name)}

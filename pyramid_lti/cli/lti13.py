@@ -1,11 +1,12 @@
 """`plti registration ...` and `plti key ...`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from datetime import timedelta
 from typing import Any
 
 from pyramid.registry import Registry
 
+from ..lms.presets import PRESETS
 from ..lti13.signing import published_keys, rotate_keys
 from ..model.consumer import ConsumerQuery
 from ..model.registration import Registration
@@ -36,10 +37,16 @@ def add_commands(commands: Any) -> None:
     for run, parser in keyed.items():
         parser.add_argument("key", help="the consumer's key")
         if run is not invite:
-            parser.add_argument("--issuer", required=run is add)
+            parser.add_argument("--issuer")
             parser.add_argument("--client-id", required=True)
-    _add_details(keyed[add], required=True)
-    _add_details(keyed[edit], required=False)
+    _add_details(keyed[add])
+    _add_details(keyed[edit])
+    keyed[add].add_argument(
+        "--preset", choices=PRESETS, help="fill in a known LMS's issuer and URLs"
+    )
+    keyed[add].add_argument(
+        "--site", metavar="URL", help="the LMS's address, if the preset needs it"
+    )
     keyed[edit].add_argument("--remove-deployment-id", action="append", default=[], metavar="ID")
     add_base_url(keyed[add])
     add_base_url(keyed[invite])
@@ -64,7 +71,8 @@ def add_commands(commands: Any) -> None:
 
 def add(registry: Registry, arguments: Namespace) -> None:
     """Register a platform, and print the URLs that it needs."""
-    fields = {name: getattr(arguments, name) for name in _FIELDS}
+    fields = {name: getattr(arguments, name) for name in (*_FIELDS, "preset", "site")}
+    fields["adopts_deployments"] = bool(arguments.adopt_deployments)
     with addressed_request(registry, arguments) as request:
         key = consumers.get(request, arguments.key).key
         registrations.save(request, key, arguments.deployment_id, is_new=True, **fields)
@@ -79,6 +87,8 @@ def edit(registry: Registry, arguments: Namespace) -> None:
         given = {name: value for name in _FIELDS if (value := getattr(arguments, name)) is not None}
         fields = {name: getattr(old, name) for name in _FIELDS} | given
         fields |= {"issuer": old.issuer, "client_id": old.client_id}
+        adopts = arguments.adopt_deployments
+        fields["adopts_deployments"] = old.adopts_deployments if adopts is None else adopts
         kept = registrations.without_deployments(old, arguments.remove_deployment_id)
         saved = registrations.save(
             request, old.consumer_key, [*kept, *arguments.deployment_id], is_new=False, **fields
@@ -137,16 +147,22 @@ def import_key(registry: Registry, arguments: Namespace) -> None:
     print(f"The key {key.kid} signs from now on.")
 
 
-def _add_details(parser: ArgumentParser, required: bool) -> None:
+def _add_details(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--deployment-id", action="append", default=[], metavar="ID", help="may be given repeatedly"
     )
     for name in ("--auth-url", "--token-url", "--jwks-url"):
-        parser.add_argument(name, required=required, metavar="URL")
+        parser.add_argument(name, metavar="URL")
     parser.add_argument("--token-audience", help="where it is not the token URL (Brightspace)")
+    parser.add_argument(
+        "--adopt-deployments",
+        action=BooleanOptionalAction,
+        help="accept and add any new deployment of this client id (Canvas)",
+    )
 
 
 def _describe(registration: Registration) -> dict[str, object]:
     return {
-        name: getattr(registration, name) for name in ("consumer_key", "deployment_ids", *_FIELDS)
+        name: getattr(registration, name)
+        for name in ("consumer_key", "deployment_ids", *_FIELDS, "adopts_deployments")
     }

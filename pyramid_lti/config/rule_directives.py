@@ -31,8 +31,6 @@ def add_lti_constraint(
     check: Callable[[str], object] | str | None = None,
 ) -> None:
     """Refuse a launch whose parameter is missing, too long, or fails `check(value)`."""
-    if message_type is None and name.startswith("resource_link_"):
-        message_type = MessageType.LAUNCH  # no other message has a link
     function = config.maybe_dotted(check)
     with _as_configuration_error("add_lti_constraint"):
         if max_length is not None and max_length < 1:

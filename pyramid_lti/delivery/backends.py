@@ -1,19 +1,20 @@
 """Choosing the service that a target's scores go to, with the credentials that it needs."""
 
+from functools import partial
 from xml.etree.ElementTree import Element
 
 from pyramid.request import Request
 
 from ..interfaces import IConsumerStore, IGradeTargetStore
 from ..lti11.outcomes import XML_HEADERS, Outcomes, read_reply
-from ..lti11.signed_post import SignedPost, get_working_secrets
+from ..lti11.signed_post import Caller, get_working_secrets
 from ..lti13.grades import Grades, is_line_item
 from ..lti13.names import BASIC_OUTCOME_SCOPE
 from ..lti13.platform import Platform, get_platform
 from ..model.consumer import UNREADABLE_SECRET, Consumer
+from ..model.course import Course
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget
-from ..model.launch import Launch
 from ..web.client import get_client
 from .cells import same_cell
 
@@ -32,24 +33,18 @@ class GradeServices:
     def for_target(self, target: GradeTarget) -> GradeService:
         key = target.consumer_key
         if key not in self._consumers:
-            self._consumers[key] = _active_consumer(self._request, key)
+            self._consumers[key] = active_consumer(self._request, key)
         consumer = self._consumers[key]
         if not (target.registration_id or consumer.secret):
             target = self._after_upgrade(target)
         if not target.registration_id:
-            return self._with_secrets(target, consumer)
+            caller = caller_for(self._request, consumer)
+            return Outcomes(target, caller.client, partial(caller.post_outcome, target))
         registration = key, target.registration_id
         if registration not in self._platforms:
             self._platforms[registration] = get_platform(self._request, *registration)
         platform = self._platforms[registration]
         return Grades(target, platform) if is_line_item(target) else _with_token(target, platform)
-
-    def _with_secrets(self, target: GradeTarget, consumer: Consumer) -> Outcomes:
-        registry, first = self._request.registry, signing_secret(consumer)
-        secrets = (first, *(each for each in consumer.valid_secrets if each != first))
-        client = get_client(registry)
-        post = SignedPost(target, client, secrets, get_working_secrets(registry))
-        return Outcomes(target, client, post)
 
     def _after_upgrade(self, target: GradeTarget) -> GradeTarget:
         """With the LTI 1.1 secret gone, a later launch under LTI 1.3 may still lead to the cell."""
@@ -75,9 +70,15 @@ def _with_token(target: GradeTarget, platform: Platform) -> Outcomes:
     return Outcomes(target, platform.client, post)
 
 
-def platform_of(request: Request, launch: Launch) -> Platform:
-    consumer = _active_consumer(request, launch.consumer.key)
-    return get_platform(request, consumer.key, launch.envelope.registration_id)
+def platform_of(request: Request, course: Course) -> Platform:
+    consumer = active_consumer(request, course.consumer_key)
+    return get_platform(request, consumer.key, course.registration_id)
+
+
+def caller_for(request: Request, consumer: Consumer) -> Caller:
+    registry, first = request.registry, signing_secret(consumer)
+    secrets = (first, *(each for each in consumer.valid_secrets if each != first))
+    return Caller(consumer.key, get_client(registry), secrets, get_working_secrets(registry))
 
 
 def signing_secret(consumer: Consumer) -> str:
@@ -88,7 +89,7 @@ def signing_secret(consumer: Consumer) -> str:
     return consumer.signing_secret
 
 
-def _active_consumer(request: Request, key: str) -> Consumer:
+def active_consumer(request: Request, key: str) -> Consumer:
     consumer: Consumer | None = request.registry.getUtility(IConsumerStore).get(request, key)
     if consumer is None:
         raise ServiceError(f"The consumer {key!r} was deleted.")

@@ -46,3 +46,8 @@ def hint_for(refusal: str) -> str | None:
             if words in refusal:
                 return hint
     return None
+
+
+def publishes_at(issuer: str, origin: str) -> bool:
+    """Whether that origin is known to speak for an issuer that lies elsewhere."""
+    return any(origin in product.configuration_origins.get(issuer, ()) for product in PRODUCTS)

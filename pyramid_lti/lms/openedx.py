@@ -15,4 +15,17 @@ OPEN_EDX = Product(
     takes_provisional_scores=False,
     ignores_empty_scores=True,
     results_by_path=True,
+    switches={
+        "names": "In Open edX, set “Request user's full name” in the component's settings.",
+        "emails": "In Open edX, set “Request user's email” in the component's settings.",
+        "grades": "In Open edX, set “Scored” in the component's settings.",
+        "line_items": "In Open edX, use LTI 1.3, and set the component's grade service to the "
+        "programmatic mode.",
+        "roster": "In Open edX, use LTI 1.3, and set “Enable LTI NRPS” in the component's "
+        "settings.",
+        "picker": "In Open edX, use LTI 1.3, and set “Deep linking” in the component's settings.",
+    },
+    strict_line_items=True,
+    whole_link_maximum=True,
+    needs_frame_size=True,
 )

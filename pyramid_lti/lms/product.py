@@ -63,3 +63,24 @@ class Product:
     lists_placements: bool = False
     #: The member of a registration under which it takes the privacy level.
     privacy_option: str | None = None
+    #: Its registration names an `authorization_server` that not all versions take as audience.
+    token_url_is_audience: bool = False
+    #: For an issuer that is only a name, the origins at which it publishes its configuration.
+    configuration_origins: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    #: Where to turn on "names", "emails", "grades", "line_items", "roster", "groups", "picker".
+    switches: Mapping[str, str] = field(default_factory=dict)
+    #: It sends a whole roster in one reply, unless it is asked for pages of this size.
+    roster_page_size: int | None = None
+    #: A launch's course role, and another under which the roster may list the same person.
+    listed_as: Mapping[str, str] = field(default_factory=dict)
+    #: The query parameter that narrows line items to one link.
+    link_filter: str = "resource_link_id"
+    #: A line item needs a whole maximum and a resource id.
+    strict_line_items: bool = False
+    #: A picked link needs a whole maximum.
+    whole_link_maximum: bool = False
+    #: The highest maximum of a link that is picked under LTI 1.1.
+    highest_link_maximum: int | None = None
+    #: A picked URL's frame needs both a width and a height.
+    needs_frame_size: bool = False

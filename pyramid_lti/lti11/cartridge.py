@@ -14,11 +14,17 @@ _NAMESPACES = {
 }
 
 
-def cartridge(settings: Settings, launch_url: str, placements: Mapping[str, MessageType]) -> bytes:
+def cartridge(
+    settings: Settings,
+    launch_url: str,
+    placements: Mapping[str, MessageType],
+    custom: Mapping[str, str],
+) -> bytes:
     root = Element("cartridge_basiclti_link", _NAMESPACES)
+    SubElement(root, "blti:title").text = settings.tool_title
+    SubElement(root, "blti:description").text = settings.tool_description or settings.tool_title
+    _add_properties(SubElement(root, "blti:custom"), **custom)
     for name, text in {
-        "title": settings.tool_title,
-        "description": settings.tool_description or settings.tool_title,
         "launch_url": launch_url,
         "secure_launch_url": launch_url if launch_url.startswith("https:") else None,
         "icon": settings.tool_icon_url,
@@ -43,7 +49,7 @@ def cartridge(settings: Settings, launch_url: str, placements: Mapping[str, Mess
     return xml
 
 
-def _add_properties(parent: Element, **properties: str | None) -> None:
+def _add_properties(parent: Element, /, **properties: str | None) -> None:
     for name, text in properties.items():
         if text:
             SubElement(parent, "lticm:property", name=name).text = text

@@ -3,9 +3,11 @@
 import json
 import re
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
-from ..model.content import FileItem, HtmlItem, ImageItem, Item, LinkItem, media_type_of
+from ..model.content import FileItem, HtmlItem, ImageItem, Item, LinkItem, UrlItem, media_type_of
 from ..model.launch import LTI_11, Launch
+from ..model.launch_builder import split_list
 from ..model.params import without_none
 from .signature import sign
 
@@ -19,7 +21,7 @@ _LINE_ITEM_CONTEXT = {
 def selection_form(
     launch: Launch, url: str, secret: str, items: Sequence[Item], message: str | None
 ) -> dict[str, str]:
-    graph = [_describe(item) for item in items]
+    graph = [_describe(launch, item) for item in items]
     context = [_CONTEXT, _LINE_ITEM_CONTEXT] if any("lineItem" in i for i in graph) else _CONTEXT
     fields = {
         "lti_message_type": "ContentItemSelection",
@@ -35,32 +37,62 @@ def selection_form(
     return dict(sign(url, pairs, launch.consumer.key, secret, method))
 
 
-def _describe(item: Item) -> dict[str, object]:
-    target = item.target or ("embed" if isinstance(item, HtmlItem) else None)
+def offered_targets(launch: Launch) -> tuple[str, ...]:
+    return split_list(launch.params.get("accept_presentation_document_targets", "").lower())
+
+
+def target_of(launch: Launch, item: Item) -> str | None:
+    """LTI 1.1 has two words for a frame, and an LMS may offer either."""
+    offered = offered_targets(launch)
+    if item.target == "iframe" and "iframe" not in offered and "frame" in offered:
+        return "frame"
+    return item.target or ("embed" if isinstance(item, HtmlItem) else None)
+
+
+def _describe(launch: Launch, item: Item) -> dict[str, object]:
+    advice, icon = without_none(presentationDocumentTarget=target_of(launch, item)), None
+    if isinstance(item, LinkItem | UrlItem):
+        advice |= without_none(displayWidth=item.width, displayHeight=item.height)
+        icon = item.icon_url and {"@id": item.icon_url}
     common = {"@type": "ContentItem", "mediaType": media_type_of(item)} | without_none(
         title=item.title,
         text=item.html if isinstance(item, HtmlItem) else item.text,
         url=None if isinstance(item, HtmlItem) else item.url,
-        placementAdvice=target and {"presentationDocumentTarget": target},
+        placementAdvice=advice or None,
+        icon=icon,
     )
     if isinstance(item, LinkItem):
         custom = {name: str(value) for name, value in item.custom.items()}
-        line_item = _line_item(item.title, item.max_score) if item.max_score else None
+        line_item = _line_item(item) if item.max_score else None
         return (
             common
             | {"@type": "LtiLinkItem"}
-            | without_none(custom=custom or None, lineItem=line_item)
+            | without_none(
+                custom=custom or None,
+                lineItem=line_item,
+                available=_period(item.available_from, item.available_until),
+                submission=_period(None, item.due_at),
+            )
         )
     if isinstance(item, ImageItem):
         return common | without_none(width=item.width, height=item.height)
     return common | {"@type": "FileItem"} if isinstance(item, FileItem) else common
 
 
-def _line_item(label: str, max_score: float) -> dict[str, object]:
-    limits = {"@type": "NumericLimits", "normalMaximum": max_score, "totalMaximum": max_score}
+def _line_item(item: LinkItem) -> dict[str, object]:
+    maximum = item.max_score
+    limits = {"@type": "NumericLimits", "normalMaximum": maximum, "totalMaximum": maximum}
+    return {"@type": "LineItem"} | without_none(
+        label=item.title,
+        reportingMethod="res:totalScore",
+        scoreConstraints=limits,
+        assignedActivity={"activityId": item.resource_id} if item.resource_id else None,
+        tag=item.tag,
+    )
+
+
+def _period(start: datetime | None, end: datetime | None) -> dict[str, object] | None:
+    times = {"startDatetime": start, "endDatetime": end}
     return {
-        "@type": "LineItem",
-        "label": label,
-        "reportingMethod": "res:totalScore",
-        "scoreConstraints": limits,
-    }
+        n: f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}" for n, time in times.items() if time
+    } or None

@@ -91,7 +91,7 @@ def _check_signature(
 
 def _check_is_launch(params: Params) -> None:
     message_type, version = params.get("lti_message_type"), params.get("lti_version")
-    if message_type not in list(MessageType):
+    if message_type not in (MessageType.LAUNCH, MessageType.CONTENT_SELECTION):
         raise refusal("bad_message_type", f"lti_message_type is {quoted(message_type)}.")
     if version != LTI_11:
         raise refusal("bad_version", f"lti_version is {quoted(version)}, not {LTI_11}.")

@@ -6,6 +6,7 @@ import secrets
 import time
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Literal
 from urllib.parse import parse_qsl, urlsplit
 
 from oauthlib.oauth1.rfc5849 import signature as rfc5849
@@ -13,6 +14,7 @@ from oauthlib.oauth1.rfc5849.utils import escape
 
 from ..model.params import Pairs
 
+Verb = Literal["GET", "POST"]
 HASHES = {
     "HMAC-SHA1": "sha1",
     "HMAC-SHA256": "sha256",
@@ -37,8 +39,8 @@ class Signable:
         self._fields = normal.replace("%", "%25").replace("&", "%26").replace("=", "%3D")
         self._hash = HASHES[method]
 
-    def signature(self, url: str, secret: str) -> str:
-        text = rfc5849.signature_base_string("POST", url, "") + self._fields
+    def signature(self, url: str, secret: str, verb: Verb = "POST") -> str:
+        text = rfc5849.signature_base_string(verb, url, "") + self._fields
         mac = hmac.digest(f"{escape(secret)}&".encode(), text.encode(), self._hash)
         return base64.b64encode(mac).decode()
 
@@ -46,7 +48,7 @@ class Signable:
         return hmac.compare_digest(self.signature(url, secret).encode(), signature.encode())
 
 
-def sign(url: str, fields: Pairs, key: str, secret: str, method: str) -> Pairs:
+def sign(url: str, fields: Pairs, key: str, secret: str, method: str, verb: Verb = "POST") -> Pairs:
     """The fields, with OAuth's own added. The URL's query is signed but not repeated."""
     oauth = {
         "oauth_consumer_key": key,
@@ -58,5 +60,5 @@ def sign(url: str, fields: Pairs, key: str, secret: str, method: str) -> Pairs:
     given = dict(fields)
     signed = [*fields, *(pair for pair in oauth.items() if pair[0] not in given)]
     query = parse_qsl(urlsplit(url).query, keep_blank_values=True)
-    signature = Signable(query + signed, method).signature(normal_url(url), secret)
+    signature = Signable(query + signed, method).signature(normal_url(url), secret, verb)
     return [*signed, ("oauth_signature", signature)]

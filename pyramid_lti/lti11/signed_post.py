@@ -1,8 +1,10 @@
-"""Posting to an outcome service under OAuth 1, while a rotation may be half done."""
+"""Calling a service under OAuth 1, while a rotation may be half done."""
 
 import base64
 import hashlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 from xml.etree.ElementTree import Element
 
 from oauthlib.oauth1.rfc5849.parameters import prepare_headers
@@ -11,11 +13,12 @@ from requests.utils import requote_uri
 
 from ..model.grades import GradeTarget
 from ..web.client import Client
-from ..web.reply import CallError
+from ..web.reply import CallError, Reply
 from ..web.state import per_application
 from .outcomes import BAD_SIGNATURE, XML_HEADERS, read_reply
-from .signature import HASHES, sign
+from .signature import HASHES, Verb, sign
 
+T = TypeVar("T")
 #: For a consumer's key and its valid secrets, the one that the LMS took last.
 WorkingSecrets = dict[tuple[str, tuple[str, ...]], str]
 
@@ -26,25 +29,25 @@ def get_working_secrets(registry: Registry) -> WorkingSecrets:
 
 
 @dataclass(frozen=True, repr=False)
-class SignedPost:
-    target: GradeTarget
+class Caller:
+    key: str
     client: Client
     #: One or two, with the one that the LMS last launched with first.
     secrets: tuple[str, ...]
     working: WorkingSecrets
 
-    def __call__(self, body: bytes) -> Element:
-        key = self.target.consumer_key, self.secrets
+    def with_either_secret(self, call: Callable[[str], T]) -> T:
+        key = self.key, self.secrets
         first, *others = sorted(self.secrets, key=lambda secret: secret != self.working.get(key))
         try:
-            return self._post(body, first)
+            return call(first)
         except CallError as error:
             # Each LMS refuses a signature in a way of its own, so any refusal may be that.
             if error.outage or not others:
                 raise
             refusal = error
         try:
-            reply = self._post(body, others[0])
+            reply = call(others[0])
         except CallError as error:
             if error.outage or BAD_SIGNATURE.search(refusal.message):
                 raise
@@ -52,11 +55,23 @@ class SignedPost:
         self.working[key] = others[0]
         return reply
 
-    def _post(self, body: bytes, secret: str) -> Element:
-        url = requote_uri(self.target.url)  # sign it as it will be sent
-        method = self.target.signature_method or "HMAC-SHA1"
-        body_hash = base64.b64encode(hashlib.new(HASHES[method], body).digest()).decode()
-        fields = [("oauth_body_hash", body_hash)]
-        oauth = sign(url, fields, self.target.consumer_key, secret, method)
-        headers = prepare_headers(oauth, dict(XML_HEADERS))
-        return read_reply(self.client.call("POST", url, headers, body))
+    def call(
+        self,
+        url: str,
+        headers: Mapping[str, str],
+        body: bytes | None,
+        secret: str,
+        method: str = "HMAC-SHA1",
+    ) -> Reply:
+        """A POST, or without a body a GET, with OAuth in the header."""
+        url = requote_uri(url)  # sign it as it will be sent
+        verb: Verb = "GET" if body is None else "POST"
+        body_hash = base64.b64encode(hashlib.new(HASHES[method], body or b"").digest()).decode()
+        oauth = sign(url, [("oauth_body_hash", body_hash)], self.key, secret, method, verb)
+        return self.client.call(verb, url, prepare_headers(oauth, dict(headers)), body)
+
+    def post_outcome(self, target: GradeTarget, body: bytes) -> Element:
+        method = target.signature_method or "HMAC-SHA1"
+        return self.with_either_secret(
+            lambda secret: read_reply(self.call(target.url, XML_HEADERS, body, secret, method))
+        )

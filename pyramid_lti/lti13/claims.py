@@ -3,7 +3,7 @@
 import re
 from urllib.parse import parse_qsl, urlsplit
 
-from ..model.claim_values import GRADES, LTI, Claims, as_text, section, string
+from ..model.claim_values import GRADES, LTI, Claims, as_text, section, string, strings
 from ..model.params import VOUCHED_FOR
 from ..model.text import web_url
 from .names import MESSAGE_TYPES, SELECTION
@@ -62,8 +62,17 @@ def params_of(claims: Claims) -> dict[str, str]:
 
 def member_params(member: Claims) -> dict[str, str]:
     """A roster's member, as if they had launched."""
-    names = _PERSON | {name: name for name in ("roles", "lis_person_sourcedid")}
-    return {name: text for key, name in names.items() if (text := as_text(member.get(key)))}
+    names = _PERSON | {name: name for name in ("lis_person_sourcedid",)}
+    params = {name: text for key, name in names.items() if (text := as_text(member.get(key)))}
+    # An LMS may put several roles into one item, joined by commas.
+    return params | {"roles": ",".join(strings(member.get("roles")))}
+
+
+def for_user_params(claims: Claims) -> dict[str, str]:
+    """The person whose work is reviewed, as if they had launched."""
+    person = section(claims, LTI + "for_user")
+    params = member_params({**person, "lis_person_sourcedid": person.get("person_sourcedid")})
+    return params | {"user_id": string(person.get("user_id")) or ""}
 
 
 def target_url(claims: Claims) -> str | None:

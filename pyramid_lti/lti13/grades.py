@@ -49,26 +49,36 @@ def read_grade_target(
         return None
     key, target = registration.consumer_key, None
     if url := web_url(string(section(claims, GRADES).get("lineitem"))):
-        target = grade_target(registration.id, key, claims, params, url, subject)
-    if target and {SCORE_SCOPE, LINE_ITEM_SCOPE} & set(target.scopes):
+        target = grade_target(registration.id, key, offered_scopes(claims), params, url, subject)
+    if takes_scores(target):
         return target
     outcome = section(claims, BASIC_OUTCOME)
     url = web_url(string(outcome.get("lis_outcome_service_url")))
     if url and (sourcedid := string(outcome.get("lis_result_sourcedid"))):
-        return _target(registration.id, key, params, url, sourcedid, (BASIC_OUTCOME_SCOPE,))
+        return outcome_target(registration.id, key, params, url, sourcedid)
     return target
+
+
+def outcome_target(
+    registration_id: str, consumer_key: str, params: Mapping[str, str], url: str, sourcedid: str
+) -> GradeTarget:
+    return _target(registration_id, consumer_key, params, url, sourcedid, (BASIC_OUTCOME_SCOPE,))
+
+
+def takes_scores(target: GradeTarget | None) -> bool:
+    return target is not None and not {SCORE_SCOPE, LINE_ITEM_SCOPE}.isdisjoint(target.scopes)
 
 
 def grade_target(
     registration_id: str | None,
     consumer_key: str,
-    claims: Claims,
+    offered: Collection[str],
     params: Mapping[str, str],
     url: str,
     subject: str,
 ) -> GradeTarget | None:
     """For the line item at `url`. None if the launch has no scope for scores or results."""
-    offered, product = offered_scopes(claims), product_of(params, url)
+    product = product_of(params, url)
     scopes = tuple(scope for scope in (SCORE_SCOPE, RESULT_SCOPE) if scope in offered)
     if product.line_item_scope_grades and len(scopes) < 2 and LINE_ITEM_SCOPE in offered:
         scopes += (LINE_ITEM_SCOPE,)
@@ -139,7 +149,8 @@ class Grades:
         return not self.can_read or self.read().score is not None
 
     def _scope(self, wanted: str) -> str:
-        return require_scope(self.target.scopes, wanted, LINE_ITEM_SCOPE)
+        advice = product_at(self.target).switches.get("grades", "")
+        return require_scope(self.target.scopes, wanted, LINE_ITEM_SCOPE, advice=advice)
 
 
 def iter_results(
@@ -160,13 +171,12 @@ def offered_scopes(claims: Claims) -> list[str]:
     return strings(section(claims, GRADES).get("scope"))
 
 
-def require_scope(offered: Collection[str], *any_of: str) -> str:
+def require_scope(offered: Collection[str], *any_of: str, advice: str = "") -> str:
     for scope in any_of:
         if scope in offered:
             return scope
-    raise ServiceError(
-        f"The LMS does not offer this service: the launch lacks the scope {any_of[0]}."
-    )
+    lack = f"The LMS does not offer this service: the launch lacks the scope {any_of[0]}."
+    raise ServiceError(f"{lack} {advice}".strip())
 
 
 def media_type(name: str) -> str:

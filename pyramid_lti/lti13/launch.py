@@ -2,6 +2,7 @@
 
 import hmac
 import time
+from dataclasses import replace
 
 from pyramid.request import Request
 
@@ -10,8 +11,8 @@ from ..lms import product_of
 from ..model.claim_values import Claims, string
 from ..model.consumer import Consumer
 from ..model.errors import refusal
-from ..model.launch import LTI_13, Envelope, MessageType, SignedMessage
-from ..model.launch_builder import build_launch, return_url_in
+from ..model.launch import LTI_13, Envelope, Launch, MessageType, SignedMessage
+from ..model.launch_builder import build_launch, read_user, return_url_in
 from ..model.params import Params
 from ..model.registration import Registration
 from ..model.text import digest, quoted, web_url
@@ -21,10 +22,11 @@ from ..web.cookies import frame_cookie
 from ..web.form import Form
 from ..web.reader import get_reader
 from ..web.state import get_settings
-from .claims import params_of, target_url
+from .claims import for_user_params, params_of, target_url
+from .deployments import adopt, check_deployment
 from .grades import read_grade_target
 from .login_state import check_state
-from .migration import legacy_params
+from .migration import is_signed, legacy_ids, with_legacy_mentions, with_legacy_params
 from .names import DEPLOYMENT, LTI
 from .token import IdToken
 
@@ -47,14 +49,19 @@ def verify_launch(request: Request, form: Form) -> SignedMessage:
 
     consumer = _find_consumer(request, registration, claims)
     _check_is_launch(request, claims, Params(params.items()))
-    params |= legacy_params(request, consumer, registration, claims, params)
+    old_ids = legacy_ids(request, consumer, registration, claims, params)
+    params = with_legacy_params(params, old_ids)
     envelope = Envelope(
         digest(consumer.key, form.params["id_token"]),
         registration_id=registration.id,
         deployment_id=string(claims.get(DEPLOYMENT)),
+        knows_old_secret=is_signed(consumer, registration.client_id, claims),
     )
     target = read_grade_target(registration, claims, params)
-    attempt.launch = build_launch(consumer, Params(params.items()), envelope, target, claims)
+    launch = build_launch(consumer, Params(params.items()), envelope, target, claims)
+    if launch.message_type == MessageType.SUBMISSION_REVIEW:
+        launch = _as_review(launch)
+    attempt.launch = with_legacy_mentions(launch, old_ids)
     match_launch_route(request, target_url(claims))
 
     _check_times(request, claims)
@@ -62,8 +69,16 @@ def verify_launch(request: Request, form: Form) -> SignedMessage:
     nonce = login.nonce(registration.issuer)
     if not hmac.compare_digest(nonce.encode(), (string(claims.get("nonce")) or "").encode()):
         raise refusal("bad_nonce", "The id_token's nonce is not the one that its login asked for.")
+    adopt(request, registration, envelope.deployment_id or "")
     send_on_success(request, frame_cookie(request, login.state.key, "", 0))
     return SignedMessage(attempt.launch, nonce, login.state.expires)
+
+
+def _as_review(launch: Launch) -> Launch:
+    """It gets no grade target, because the reviewer's own is not the one that is meant."""
+    if not (user := read_user(Params(for_user_params(launch.claims).items()))):
+        raise refusal("missing_claim", "The submission review has no for_user with a user_id.")
+    return replace(launch, for_user=user, grade_target=None)
 
 
 def _id_token(params: Params) -> str:
@@ -76,12 +91,7 @@ def _id_token(params: Params) -> str:
 def _find_consumer(request: Request, registration: Registration, claims: Claims) -> Consumer:
     if not (deployment_id := string(claims.get(DEPLOYMENT))):
         raise refusal("missing_claim", "The id_token has no deployment_id.")
-    if deployment_id not in registration.deployment_ids:
-        raise refusal(
-            "unknown_deployment",
-            f"No registration of the client id {quoted(registration.client_id)} has the "
-            f"deployment {quoted(deployment_id)}. Add it to the consumer that it belongs to.",
-        )
+    check_deployment(request, registration, deployment_id)
     key = registration.consumer_key
     consumer: Consumer | None = request.registry.getUtility(IConsumerStore).get(request, key)
     if consumer is None:
@@ -101,7 +111,7 @@ def _check_is_launch(request: Request, claims: Claims, params: Params) -> None:
     if is_guest and not get_settings(request.registry).anonymous_launches:
         detail = "The id_token has no sub, or a guest's; lti.anonymous_launches is off."
         raise refusal("anonymous_launch", detail)
-    if params["lti_message_type"] == MessageType.LAUNCH:
+    if params["lti_message_type"] != MessageType.CONTENT_SELECTION:
         if not params.id("resource_link_id"):
             raise refusal("missing_resource_link", "The id_token has no resource_link with an id.")
     elif not web_url(params.get("content_item_return_url")):

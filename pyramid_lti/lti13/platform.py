@@ -5,31 +5,28 @@ import re
 import threading
 import time
 import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
-from urllib.parse import urlencode, urljoin
+from urllib.parse import urlencode
 
 from pyramid.registry import Registry
 from pyramid.request import Request
-from requests.utils import parse_header_links
 
 from ..interfaces import IRegistrationStore
 from ..lms.product import Meaning
 from ..model.claim_values import Claims
 from ..model.errors import ServiceError
 from ..model.registration import Registration
-from ..model.text import origin, web_url
 from ..web.client import Client, get_client
 from ..web.form import FORM_TYPE
+from ..web.paging import iter_pages, objects_in
 from ..web.reply import CallError, Reply
 from ..web.state import per_application
 from .signing import Signer, get_signer
 
 _RENEW_EARLY_SECONDS = 60
-_MOST_PAGES = 10_000
 
 
 @dataclass(repr=False)
@@ -84,21 +81,16 @@ class Platform:
 
     def listing(self, url: str, scope: str, media_type: str, key: str = "") -> Iterator[Claims]:
         """The objects of a paged list, which is under `key` or else the whole reply."""
-        seen: set[str] = set()
-        next_url: str | None = url
-        while next_url and next_url not in seen:
-            if origin(next_url) != origin(url):
-                raise ServiceError("The LMS's next page is at another origin, which gets no token.")
-            if len(seen) == _MOST_PAGES:
-                raise ServiceError(f"The LMS's list has over {_MOST_PAGES:,} pages.")
-            seen.add(next_url)
-            reply = self.call("GET", next_url, scope, media_type)
-            page = reply.json()
-            items = page.get(key) if key and isinstance(page, dict) else page
-            if not isinstance(items, list):
-                raise reply.failure("a reply that is not the list that was asked for", final=True)
-            yield from (item for item in items if isinstance(item, dict))
-            next_url = _next_page(next_url, reply)
+        for page in self.pages(url, scope, media_type, key):
+            yield from page
+
+    def pages(
+        self, url: str, scope: str, media_type: str, key: str = "", whole: bool = False
+    ) -> Iterator[Sequence[Claims]]:
+        for reply, page in iter_pages(
+            lambda at: self.call("GET", at, scope, media_type), url, whole
+        ):
+            yield objects_in(reply, page.get(key) if key and isinstance(page, dict) else page)
 
     def _token(self, scope: str, refused: str | None = None) -> str:
         token = self.tokens.setdefault((self.registration, scope), _AccessToken())
@@ -153,14 +145,3 @@ def get_platform(request: Request, consumer_key: str, registration_id: str | Non
 @per_application
 def _tokens(registry: Registry) -> Tokens:
     return {}
-
-
-def _next_page(url: str, reply: Reply) -> str | None:
-    for link in parse_header_links(reply.headers.get("Link", "")):
-        relations = next((value for name, value in link.items() if name.lower() == "rel"), "")
-        if "next" in relations.lower().split():
-            with suppress(ValueError):
-                if found := web_url(urljoin(url, link["url"])):
-                    return found
-            raise ServiceError("The LMS's link to the next page is not an http(s) URL.")
-    return None

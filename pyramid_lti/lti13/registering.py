@@ -7,19 +7,21 @@ from urllib.parse import unquote, urlsplit
 from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
-from ..lms import find_product
+from ..lms import find_product, publishes_at
+from ..lms.product import Product
 from ..model.claim_values import Claims, section, string, strings
 from ..model.errors import ServiceError
-from ..model.launch import MessageType
+from ..model.launch import LTI_13, MessageType
 from ..model.params import without_none
 from ..model.registration import Registration
 from ..model.text import is_listed, origin, quoted, web_url
-from ..policies.placements import canvas_placements
+from ..policies.placements import custom_parameters, has_page_for, placements
 from ..web.client import get_client
 from ..web.state import get_settings
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, LOGIN_ROUTE, public_route_url
 from .names import (
     BASIC_OUTCOME_SCOPE,
+    GROUPS_SCOPE,
     MESSAGE_NAMES,
     PLATFORM_CONFIGURATION,
     SCOPES,
@@ -45,9 +47,10 @@ def register(request: Request, consumer_key: str, url: str, token: str | None) -
     platform = _as_object(client.call("GET", url, headers).json())
     issuer = web_url(platform.get("issuer"))
     # Else a platform could take the name of another, and with it that one's deployments.
-    if not issuer or not _lies_under(issuer, url):
+    if not issuer or not (_lies_under(issuer, url) or publishes_at(issuer, origin(url))):
         raise ServiceError(
-            f"The issuer {quoted(issuer)} does not agree with the configuration URL."
+            f"The issuer {quoted(issuer)} does not agree with the configuration URL, which is at "
+            f"{origin(url)}. {_by_hand(request)}"
         )
     store = request.registry.getUtility(IRegistrationStore)
     own: list[Registration] = store.for_consumer(request, consumer_key)
@@ -77,27 +80,65 @@ def register(request: Request, consumer_key: str, url: str, token: str | None) -
     ]
     auth_url, token_url, jwks_url = endpoints
     audience = string(platform.get("authorization_server"))
+    if _product(platform).token_url_is_audience:
+        audience = None
+    adopts = any(each.adopts_deployments for each in own if each.client_id == client_id)
     return Registration(
-        consumer_key, issuer, client_id, deployments, auth_url, token_url, jwks_url, audience
+        consumer_key,
+        issuer,
+        client_id,
+        deployments,
+        auth_url,
+        token_url,
+        jwks_url,
+        audience,
+        adopts_deployments=adopts,
     )
+
+
+def _by_hand(request: Request) -> str:
+    login, launch, keys = (
+        public_route_url(request, r) for r in (LOGIN_ROUTE, LAUNCH_ROUTE, JWKS_ROUTE)
+    )
+    return (
+        f"Register the tool by hand instead: give the LMS the login URL {login}, the redirect URL "
+        f"{launch} and the key set URL {keys}. Then send its issuer, client id, deployment id and "
+        "URLs to whoever gave you this link."
+    )
+
+
+def _product(platform: Claims) -> Product:
+    return find_product(
+        string(section(platform, PLATFORM_CONFIGURATION).get("product_family_code"))
+    )
+
+
+def _supports(platform: Claims, message: str) -> bool:
+    listed = section(platform, PLATFORM_CONFIGURATION).get("messages_supported")
+    if not isinstance(listed, list):
+        return False
+    return any((each.get("type") if isinstance(each, dict) else each) == message for each in listed)
 
 
 def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
     settings, launch_url = get_settings(request.registry), public_route_url(request, LAUNCH_ROUTE)
     offered = strings(platform.get("scopes_supported")) or SCOPES
-    family = section(platform, PLATFORM_CONFIGURATION).get("product_family_code")
-    product = find_product(string(family))
+    product = _product(platform)
     messages: dict[MessageType, dict[str, Any]] = {}
-    for placement, kind in canvas_placements(request.registry).items():
+    for placement, kind in placements(request.registry, LTI_13).items():
         message = messages.setdefault(kind, {"type": MESSAGE_NAMES[kind]})
         message |= {"target_link_uri": launch_url, "label": settings.tool_title}
         if product.lists_placements:
             message.setdefault("placements", []).append(placement)
+    review = MessageType.SUBMISSION_REVIEW
+    if has_page_for(request.registry, review) and _supports(platform, MESSAGE_NAMES[review]):
+        messages[review] = {"type": MESSAGE_NAMES[review], "target_link_uri": launch_url}
     tool = {
         "domain": urlsplit(launch_url).netloc,
         "target_link_uri": launch_url,
         "description": settings.tool_description or settings.tool_title,
         "claims": ["iss", "sub", *_PERSONAL_CLAIMS[settings.tool_privacy_level]],
+        "custom_parameters": custom_parameters(settings),
         "messages": list(messages.values()),
     }
     if product.privacy_option:
@@ -112,7 +153,9 @@ def _client_metadata(request: Request, platform: Claims) -> dict[str, object]:
         initiate_login_uri=public_route_url(request, LOGIN_ROUTE),
         redirect_uris=[launch_url],
         jwks_uri=public_route_url(request, JWKS_ROUTE),
-        scope=" ".join(scope for scope in [*SCOPES, BASIC_OUTCOME_SCOPE] if scope in offered),
+        scope=" ".join(
+            scope for scope in [*SCOPES, BASIC_OUTCOME_SCOPE, GROUPS_SCOPE] if scope in offered
+        ),
     )
 
 

@@ -11,6 +11,7 @@ LTI = f"{SPEC}/lti/claim/"
 GRADES = f"{SPEC}/lti-ags/claim/endpoint"
 BASIC_OUTCOME = f"{SPEC}/lti-bo/claim/basicoutcome"
 ROSTER = f"{SPEC}/lti-nrps/claim/namesroleservice"
+GROUPS = f"{SPEC}/lti-gs/claim/groupsservice"
 
 
 def section(claims: Claims, name: str) -> Claims:

@@ -48,6 +48,8 @@ class Consumer:
     session_epoch: str = ""
     #: A launch without any course role gets those that its institution roles stand for.
     institution_roles: bool = False
+    #: One link id in two courses is two links.
+    links_by_course: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < len(self.key) <= MAX_KEY_LENGTH or "\0" in self.key:
@@ -58,10 +60,12 @@ class Consumer:
 
     @property
     def principal(self) -> str:
+        """The principal that all of its users have."""
         return principal_names.consumer(self.key)
 
     @property
     def status(self) -> Status:
+        """Whether it has access now: active, disabled, not_yet or expired."""
         if not self.enabled:
             return "disabled"
         if self.enable_until and self.enable_until <= now():
@@ -141,6 +145,8 @@ class ConsumerQuery:
 
 @dataclass(frozen=True)
 class ConsumerPage:
+    """What `IEditableConsumerStore.search` found for a `ConsumerQuery`."""
+
     consumers: list[Consumer]
     #: How many match, on all pages together.
     total: int

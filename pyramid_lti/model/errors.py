@@ -47,6 +47,7 @@ REFUSALS: dict[str, tuple[int, Message]] = {
     "consumer_expired": (403, sentences(_("Your institution's access has ended."), REPORT)),
     "guid_mismatch": (403, sentences(_("This tool is set up for another LMS."), REPORT)),
     "missing_parameters": (400, _("Your course did not send what this tool needs: ${problems}.")),
+    "submission_review_unsupported": (400, _("This tool cannot show submitted work.")),
     "invalid_parameters": (
         400,
         _("Your course sent values that this tool cannot use: ${problems}."),

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, asdict, dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -197,7 +198,10 @@ def _without(fields: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]
 
 @dataclass(frozen=True)
 class LineItem:
-    """A column of an LMS's gradebook (LTI 1.3)."""
+    """A column of an LMS's gradebook (LTI 1.3), named `label` and worth `max_score`.
+
+    `resource_id` and `tag` are the tool's own marks, by which it can find the column again.
+    """
 
     label: str
     max_score: float
@@ -209,3 +213,7 @@ class LineItem:
     tag: str | None = None
     starts_at: datetime | None = None
     ends_at: datetime | None = None
+    #: The gradebook offers to open a learner's work in the tool, by a submission review.
+    reviewable: bool = False
+    #: The LMS's other members, such as `gradesReleased`. They are sent back as they are.
+    extra: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)

@@ -11,6 +11,7 @@ from .consumer import Consumer
 from .grades import GradeTarget
 from .params import Params
 from .roles import Role
+from .text import digest
 
 LTI_11 = "LTI-1p0"
 LTI_13 = "1.3.0"
@@ -21,10 +22,14 @@ class MessageType(StrEnum):
 
     LAUNCH = "basic-lti-launch-request"
     CONTENT_SELECTION = "ContentItemSelectionRequest"
+    #: LTI 1.3 only, so this is its name there.
+    SUBMISSION_REVIEW = "LtiSubmissionReviewRequest"
 
 
 @dataclass(frozen=True)
 class User:
+    """A person, whose `id` is the LMS's. What the LMS did not share is None."""
+
     id: str
     given_name: str | None = None
     family_name: str | None = None
@@ -42,6 +47,8 @@ class Context:
     title: str | None = None
     label: str | None = None
     type: str | None = None
+    #: The LMS's ids of what it was copied from, newest first. A teacher can forge them.
+    copied_from: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,8 @@ class ResourceLink:
     id: str
     title: str | None = None
     description: str | None = None
+    #: The LMS's ids of what it was copied from, newest first. A teacher can forge them.
+    copied_from: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,8 @@ class Envelope:
     #: LTI 1.3 only.
     registration_id: str | None = None
     deployment_id: str | None = None
+    #: The platform has shown that it has the consumer's LTI 1.1 secret.
+    knows_old_secret: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,6 +101,8 @@ class Launch:
     #: The claims of an LTI 1.3 token; empty under LTI 1.1.
     claims: Mapping[str, Any] = field(repr=False)
     envelope: Envelope = field(repr=False)
+    #: In a submission review, the person whose work is to be shown.
+    for_user: User | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -150,6 +163,21 @@ def as_userid(id: object) -> str:
 
 @dataclass(frozen=True)
 class LTIIdentity:
+    """Whose session this is: the provisioner's `userid`, all `principals`, and the `launch`."""
+
     userid: str
     principals: frozenset[str]
     launch: Launch
+
+
+def with_link_of_its_course(launch: Launch) -> Launch:
+    """The launch with a link id that no other course has. Stored ids depend on the recipe."""
+    link, context, target = launch.resource_link, launch.context, launch.grade_target
+    if not (link and context):
+        return launch
+    id = digest("link of course", context.id, link.id)
+    return replace(
+        launch,
+        resource_link=replace(link, id=id),
+        grade_target=target and replace(target, resource_link_id=id),
+    )

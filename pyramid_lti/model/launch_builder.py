@@ -7,9 +7,16 @@ from ..lms import product_of
 from .consumer import Consumer
 from .grades import GradeTarget
 from .launch import Context, Envelope, Launch, MessageType, ResourceLink, User
-from .params import Params, ReadOnlyDict
+from .params import Params, ReadOnlyDict, is_variable
 from .roles import read_roles
 from .text import web_url
+
+#: The custom parameters that the tool asks each LMS for.
+HISTORY_VARIABLES = {
+    "context_id_history": "$Context.id.history",
+    "resource_link_id_history": "$ResourceLink.id.history",
+}
+_LONGEST_HISTORY = 100
 
 
 def build_launch(
@@ -55,9 +62,9 @@ def split_list(text: str | None) -> tuple[str, ...]:
 def read_user(params: Params) -> User | None:
     if not (user_id := params.id("user_id")):
         return None
-    given = params.text("lis_person_name_given")
-    family = params.text("lis_person_name_family")
-    full = params.text("lis_person_name_full")
+    given = params.filled("lis_person_name_given")
+    family = params.filled("lis_person_name_family")
+    full = params.filled("lis_person_name_full")
     if full and not (given or family):
         given, family = split_name(full)
     return User(
@@ -65,8 +72,8 @@ def read_user(params: Params) -> User | None:
         given_name=given,
         family_name=family,
         full_name=full or join_name(given, family),
-        email=params.text("lis_person_contact_email_primary"),
-        sourcedid=params.id("lis_person_sourcedid"),
+        email=params.filled("lis_person_contact_email_primary"),
+        sourcedid=params.filled("lis_person_sourcedid") and params["lis_person_sourcedid"],
         image=web_url(params.get("user_image")),
     )
 
@@ -80,17 +87,29 @@ def join_name(given: str | None, family: str | None) -> str | None:
     return " ".join(filter(None, [given, family])) or None
 
 
+def history_of(params: Mapping[str, str], name: str) -> tuple[str, ...]:
+    """The ids that the parameter `name` had in the courses that this one was copied from."""
+    if not (text := params.get(f"custom_{name}_history")):
+        return ()
+    ids = (id for id in split_list(text) if id != params.get(name) and not is_variable(id))
+    return tuple(dict.fromkeys(ids))[:_LONGEST_HISTORY]
+
+
 def _read_context(params: Params) -> Context | None:
     if not (context_id := params.id("context_id")):
         return None
-    return Context(context_id, *(params.text(f"context_{n}") for n in ("title", "label", "type")))
+    details = (params.filled(f"context_{name}") for name in ("title", "label", "type"))
+    return Context(context_id, *details, copied_from=history_of(params, "context_id"))
 
 
 def _read_resource_link(params: Params) -> ResourceLink | None:
     link_id = params.id("resource_link_id")
     # A content selection comes before its link exists; an id sent with it is a stand-in.
-    if not link_id or params["lti_message_type"] != MessageType.LAUNCH:
+    if not link_id or params["lti_message_type"] == MessageType.CONTENT_SELECTION:
         return None
     return ResourceLink(
-        link_id, params.text("resource_link_title"), params.text("resource_link_description")
+        link_id,
+        params.filled("resource_link_title"),
+        params.filled("resource_link_description"),
+        copied_from=history_of(params, "resource_link_id"),
     )

@@ -26,6 +26,7 @@ def launch_to_json(launch: Launch) -> dict[str, Any]:
         "params": launch.params.pairs,
         "claims": dict(launch.claims),
         "envelope": vars(launch.envelope),
+        "for_user": launch.for_user and vars(launch.for_user),
     }
 
 
@@ -35,8 +36,9 @@ def launch_from_json(consumer: Consumer, stored: dict[str, Any]) -> Launch:
         version=stored["version"],
         message_type=MessageType(stored["message_type"]),
         user=stored["user"] and User(**stored["user"]),
-        context=stored["context"] and Context(**stored["context"]),
-        resource_link=stored["resource_link"] and ResourceLink(**stored["resource_link"]),
+        context=stored["context"] and Context(**_with_history(stored["context"])),
+        resource_link=stored["resource_link"]
+        and ResourceLink(**_with_history(stored["resource_link"])),
         roles=frozenset(Role(scope, name) for scope, name in stored["roles"]),
         raw_roles=tuple(stored["raw_roles"]),
         custom=ReadOnlyDict(stored["custom"]),
@@ -46,4 +48,9 @@ def launch_from_json(consumer: Consumer, stored: dict[str, Any]) -> Launch:
         params=Params(map(tuple, stored["params"])),
         claims=ReadOnlyDict(stored["claims"]),
         envelope=Envelope(**stored["envelope"]),
+        for_user=User(**stored["for_user"]) if stored.get("for_user") else None,
     )
+
+
+def _with_history(fields: dict[str, Any]) -> dict[str, Any]:
+    return fields | {"copied_from": tuple(fields.get("copied_from", ()))}

@@ -11,6 +11,15 @@ VOUCHED_FOR = re.compile(
     r"|lis_(person_.*|result_sourcedid|outcome_service_url)|tool_consumer_instance_guid"
     r"|(launch_presentation|content_item)_return_url"
 )
+_VARIABLE = re.compile(
+    r"\$(Person|User|Membership|Context|Course[A-Z]\w+|ResourceLink|Tool[A-Z]\w+|Canvas|com)"
+    r"(\.\w+)+"
+)
+
+
+def is_variable(text: str | None) -> bool:
+    """An LMS sends a variable that it cannot fill under its name, such as `$Person.sourcedId`."""
+    return text is not None and "$" in text and bool(_VARIABLE.fullmatch(text.strip()))
 
 
 class ReadOnlyDict(dict[str, V]):
@@ -39,6 +48,11 @@ class Params(ReadOnlyDict[str]):
     def text(self, name: str) -> str | None:
         """The value without the space around it, or None if nothing is left."""
         return self.get(name, "").strip() or None
+
+    def filled(self, name: str) -> str | None:
+        """Like `text`, but None for a variable that the LMS left unfilled."""
+        text = self.text(name)
+        return None if is_variable(text) else text
 
     def id(self, name: str) -> str | None:
         """The exact value, or None if it is blank."""

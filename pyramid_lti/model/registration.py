@@ -27,6 +27,8 @@ class Registration:
     token_audience: str | None = None
     #: A store may set this to False to spare each launch a call of `legacy_ids`.
     may_have_legacy_ids: bool = field(default=True, compare=False, repr=False, kw_only=True)
+    #: A signed launch from an unknown deployment adds it, unless consumers share the client id.
+    adopts_deployments: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.deployment_ids, str):
@@ -40,6 +42,7 @@ class Registration:
 
     @property
     def id(self) -> str:
+        """Derived from the consumer's key, the issuer and the client id."""
         return digest(self.consumer_key, self.issuer, self.client_id)
 
 

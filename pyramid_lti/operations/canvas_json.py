@@ -5,24 +5,25 @@ from urllib.parse import urlsplit
 from pyramid.request import Request
 
 from ..lti13.names import MESSAGE_NAMES, SCOPES
+from ..model.launch import LTI_13
 from ..model.params import without_none
-from ..policies.placements import canvas_placements
+from ..policies.placements import custom_parameters, placements
 from ..web.state import get_settings
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, LOGIN_ROUTE, public_route_url
 
 
 def canvas_configuration(request: Request) -> dict[str, object]:
     settings, launch_url = get_settings(request.registry), public_route_url(request, LAUNCH_ROUTE)
-    placements = [
+    places = [
         {"placement": name, "message_type": MESSAGE_NAMES[kind], "target_link_uri": launch_url}
-        for name, kind in canvas_placements(request.registry).items()
+        for name, kind in placements(request.registry, LTI_13).items()
     ]
     shown = without_none(text=settings.tool_title, icon_url=settings.tool_icon_url)
     extension = {
         "platform": "canvas.instructure.com",
         "domain": urlsplit(launch_url).netloc,
         "privacy_level": settings.tool_privacy_level,
-        "settings": shown | {"placements": placements},
+        "settings": shown | {"placements": places},
     }
     return {
         "title": settings.tool_title,
@@ -31,5 +32,6 @@ def canvas_configuration(request: Request) -> dict[str, object]:
         "target_link_uri": launch_url,
         "public_jwk_url": public_route_url(request, JWKS_ROUTE),
         "scopes": SCOPES,
+        "custom_fields": custom_parameters(settings),
         "extensions": [extension],
     }

@@ -1,9 +1,12 @@
 from collections.abc import Sequence
 from datetime import timedelta
+from urllib.parse import quote
 
 from pyramid.request import Request
 
 from ..interfaces import IRegistrationStore
+from ..lms.presets import PRESETS
+from ..lti13.deployments import others_with_client_id
 from ..lti13.signing import published_keys
 from ..model.registration import Registration
 from ..model.text import web_url
@@ -40,26 +43,44 @@ def get(request: Request, key: str, client_id: str, issuer: str | None) -> Regis
 
 
 def save(
-    request: Request, key: str, deployment_ids: Sequence[str], *, is_new: bool, **typed: str | None
+    request: Request,
+    key: str,
+    deployment_ids: Sequence[str],
+    *,
+    is_new: bool,
+    adopts_deployments: bool = False,
+    preset: str | None = None,
+    site: str | None = None,
+    **typed: str | None,
 ) -> Registration:
     fields = {name: tidy(name, text) for name, text in typed.items()}
     if not is_new:  # these name the registration, even where they were stored with a flaw
         fields |= {name: typed[name] or "" for name in ("issuer", "client_id")}
+    if preset:
+        fields = _with_preset(fields, preset, tidy("site", site))
+    elif tidy("site", site):
+        raise Invalid("site", "The LMS's address is only used with a preset.")
     for name in ("issuer", "client_id"):
         if not fields[name]:
             raise Invalid(name, f"The {name.replace('_', ' ')} is required.")
     for name in URL_FIELDS:
+        if not fields[name]:
+            raise Invalid(
+                name, f"The {name.replace('_url', ' URL')} is required. The LMS shows it."
+            )
         if not web_url(fields[name]) or " " in fields[name]:
             raise Invalid(name, f"{fields[name]!r} is not an http(s) URL.")
     registration = Registration(
         key,
         deployment_ids=[id for each in deployment_ids if (id := tidy("deployment_ids", each))],
         token_audience=fields.pop("token_audience", "") or None,
+        adopts_deployments=adopts_deployments,
         **fields,  # type: ignore[arg-type]
     )
     stored = next((r for r in registrations_of(request, key) if r.id == registration.id), None)
     if is_new and stored:
         raise Invalid("client_id", "The consumer has this registration already. Edit that one.")
+    _check_adoption(request, registration, is_new)
     try:
         request.registry.getUtility(IRegistrationStore).save(request, registration)
     except ValueError as error:
@@ -67,6 +88,33 @@ def save(
     if stored:
         end_deployments(request, stored, {*stored.deployment_ids} - {*registration.deployment_ids})
     return registration
+
+
+def _with_preset(fields: dict[str, str], name: str, site: str) -> dict[str, str]:
+    """What was typed comes first."""
+    if name not in PRESETS:
+        raise Invalid("preset", f"The presets are {', '.join(PRESETS)}, not {name!r}.")
+    missing = {field: text for field, text in PRESETS[name].items() if not fields.get(field)}
+    if "{site}" in PRESETS[name]["issuer"]:
+        site = (site or fields["issuer"]).rstrip("/")
+        if not web_url(site) or "?" in site or "#" in site:
+            raise Invalid("site", f"The preset {name} needs the LMS's address, as https://HOST.")
+    elif site:
+        raise Invalid("site", f"The preset {name} is for the hosted service, and takes no address.")
+    blanks = {"site": site, "client_id": quote(fields["client_id"], safe="")}
+    return fields | {field: text.format(**blanks) for field, text in missing.items()}
+
+
+def _check_adoption(request: Request, registration: Registration, is_new: bool) -> None:
+    """Where consumers share a client id, nothing tells whose a new deployment is."""
+    for other in others_with_client_id(request, registration):
+        shared = f"The consumer {other.consumer_key!r} has the same issuer and client id"
+        if registration.adopts_deployments:
+            raise Invalid("adopts_deployments", f"{shared}, so a new deployment could be its own.")
+        if other.adopts_deployments and is_new:
+            raise Invalid(
+                "client_id", f"{shared}, and adopts new deployments. Turn that off first."
+            )
 
 
 def without_deployments(registration: Registration, typed: Sequence[str]) -> list[str]:

@@ -15,7 +15,7 @@ class RuleConstraints:
     def check(self, request: Request, launch: Launch) -> None:
         missing, invalid = [], []
         for rule in get_rules(request.registry).constraints:
-            if rule.message_type not in (None, launch.message_type):
+            if not _applies(rule, launch):
                 continue
             if _was_sent(launch, rule.name):
                 invalid += _faults(rule, launch.params.getall(rule.name))
@@ -24,6 +24,12 @@ class RuleConstraints:
         if problems := list(dict.fromkeys(missing + invalid)):
             code = "missing_parameters" if missing else "invalid_parameters"
             raise refusal(code, f"{'; '.join(problems)}.", problems=problems)
+
+
+def _applies(rule: Constraint, launch: Launch) -> bool:
+    if rule.message_type:
+        return rule.message_type == launch.message_type
+    return launch.resource_link is not None or not rule.name.startswith("resource_link_")
 
 
 def _was_sent(launch: Launch, name: str) -> bool:

@@ -13,6 +13,11 @@ from ..web.state import get_settings
 from ..web.urls import base_url, path_below
 from .rules import get_rules
 
+_UNSUPPORTED = {
+    MessageType.CONTENT_SELECTION: "content_selection_unsupported",
+    MessageType.SUBMISSION_REVIEW: "submission_review_unsupported",
+}
+
 
 @implementer(IRedirectResolver)
 class RuleRedirects:
@@ -25,8 +30,9 @@ class RuleRedirects:
             ):
                 return url
         if launch.message_type != MessageType.LAUNCH:
-            detail = "No add_lti_redirect rule with message_type=CONTENT_SELECTION matches."
-            raise refusal("content_selection_unsupported", detail)
+            kind = launch.message_type.name
+            detail = f"No add_lti_redirect rule with message_type={kind} matches."
+            raise refusal(_UNSUPPORTED[launch.message_type], detail)
         landing = get_settings(request.registry).landing
         return web_url(landing) or base_url(request) + landing
 

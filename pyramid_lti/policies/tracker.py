@@ -9,6 +9,9 @@ from ..model.launch import Launch
 class TargetTracker:
     """Without a database, only grade targets are kept."""
 
+    def owns_link_id(self, request: Request, launch: Launch) -> bool:
+        return False  # which course came first would be forgotten at a restart
+
     def wait_for_turn(self, request: Request, launch: Launch) -> None:
         pass
 

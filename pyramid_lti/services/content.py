@@ -9,9 +9,21 @@ from requests.utils import requote_uri
 from webob.acceptparse import create_accept_header
 
 from ..delivery.backends import platform_of, signing_secret
+from ..lms import product_of
+from ..lms.product import Product
 from ..lti11 import content as content11
 from ..lti13 import content as content13
-from ..model.content import ContentNotAccepted, FileItem, HtmlItem, Item, media_type_of
+from ..model.content import (
+    ContentNotAccepted,
+    FileItem,
+    HtmlItem,
+    Item,
+    LinkItem,
+    UrlItem,
+    maximum_for,
+    media_type_of,
+)
+from ..model.course import Course
 from ..model.launch import LTI_11, Launch, MessageType
 from ..model.launch_builder import split_list
 from ..model.text import with_query
@@ -24,9 +36,13 @@ from ..web.urls import LAUNCH_ROUTE, public_route_url, see_other
 def return_content(
     request: Request, items: Iterable[Item] = (), *, message: str | None = None
 ) -> Response:
-    """The page that posts the items to the LMS. No items means that the user cancelled."""
+    """The page that posts the items to the LMS. No items means that the user cancelled.
+
+    The LMS shows `message`. Raises `ServiceError` outside a content selection, and for a type, a
+    target or a number of items that the LMS does not accept.
+    """
     launch = _selection(request)
-    chosen = [_for_the_lms(request, item) for item in items]
+    chosen = [_for_the_lms(request, launch, item) for item in items]
     message = language_of(request).translate(message)
     if len(chosen) > 1 and launch.params.get("accept_multiple", "").strip().lower() != "true":
         raise ContentNotAccepted(f"The LMS accepts one item here, not {len(chosen)}.")
@@ -39,12 +55,16 @@ def return_content(
             launch, url, signing_secret(launch.consumer), chosen, message
         )
     else:
-        fields = content13.selection_form(launch, platform_of(request, launch), chosen, message)
+        platform = platform_of(request, Course.from_launch(launch))
+        fields = content13.selection_form(launch, platform, _product(launch), chosen, message)
     return render_page(request, "autosubmit.html", action=url, fields=fields)
 
 
 def accepts_content(request: Request, item: Item) -> bool:
-    """Whether `return_content` would take this item, so that a picker can hide the others."""
+    """Whether `return_content` would take this item, so that a picker can hide the others.
+
+    Raises `ServiceError` outside a content selection.
+    """
     return _objection(_selection(request), item) is None
 
 
@@ -62,26 +82,35 @@ def return_to_lms(request: Request, message: str | None = None) -> Response:
 def _selection(request: Request) -> Launch:
     launch: Launch | None = request.lti
     if launch is None or launch.message_type != MessageType.CONTENT_SELECTION:
-        raise ContentNotAccepted("This request is not part of a content selection.")
+        advice = _product(launch).switches.get("picker", "") if launch else ""
+        raise ContentNotAccepted(
+            f"This request is not part of a content selection. {advice}".strip()
+        )
     return launch
 
 
-def _for_the_lms(request: Request, item: Item) -> Item:
+def _product(launch: Launch) -> Product:
+    return product_of(launch.params, launch.params.get("content_item_return_url", ""))
+
+
+def _for_the_lms(request: Request, launch: Launch, item: Item) -> Item:
     """The whole class will see its URLs, which may have been made within this session."""
     if isinstance(item, HtmlItem):
         return replace(item, html=without_session(item.html))
+    if isinstance(item, LinkItem | UrlItem) and item.icon_url:
+        item = replace(item, icon_url=without_session(item.icon_url))
+    if isinstance(item, LinkItem):
+        custom = {name: without_session(str(value)) for name, value in item.custom.items()}
+        under_11 = launch.version == LTI_11
+        maximum = item.max_score and maximum_for(_product(launch), item.max_score, under_11)
+        item = replace(item, custom=custom, max_score=maximum)
     return replace(item, url=without_session(item.url or public_route_url(request, LAUNCH_ROUTE)))
 
 
 def _objection(launch: Launch, item: Item) -> str | None:
-    params = launch.params
-    targets = split_list(params.get("accept_presentation_document_targets", "").lower())
-    embeds = launch.version == LTI_11 and isinstance(item, HtmlItem)
-    if (
-        (target := item.target or ("embed" if embeds else None))
-        and targets
-        and target not in targets
-    ):
+    params, targets = launch.params, content11.offered_targets(launch)
+    target = content11.target_of(launch, item) if launch.version == LTI_11 else item.target
+    if target and targets and target not in targets:
         return f"the target {target!r}"
     if launch.version != LTI_11:
         if (kind := content13.item_type(item)) not in split_list(params.get("accept_types")):

@@ -9,9 +9,11 @@ from ..delivery.backends import GradeServices
 from ..delivery.direct import send_now
 from ..delivery.queueing import queue
 from ..interfaces import IGradeTargetStore
+from ..model.course import product_for
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, Score
 from ..sessions.carrier import without_session
+from .courses import as_course, subject_of
 
 
 def get_grade_target(
@@ -44,7 +46,7 @@ def queue_score(request: Request, target: GradeTarget | None, score: Score) -> N
 
     Raises `ServiceError` if `target` is None, and `TypeError` if `score` is no `Score`.
     """
-    queue(request, _required(target), _checked(score))
+    queue(request, _required(request, target), _checked(score))
 
 
 def send_score(request: Request, target: GradeTarget | None, score: Score) -> None:
@@ -53,12 +55,12 @@ def send_score(request: Request, target: GradeTarget | None, score: Score) -> No
     Raises `ServiceError` if `target` is None or the LMS does not take the score, and `TypeError`
     if `score` is no `Score`.
     """
-    send_now(request, _required(target), _checked(score))
+    send_now(request, _required(request, target), _checked(score))
 
 
 def delete_score(request: Request, target: GradeTarget | None) -> None:
     """Clear the score at `target` now. Raises `ServiceError` as `send_score` does."""
-    send_now(request, _required(target), None)
+    send_now(request, _required(request, target), None)
 
 
 def read_score(request: Request, target: GradeTarget | None) -> Score | None:
@@ -66,12 +68,17 @@ def read_score(request: Request, target: GradeTarget | None) -> Score | None:
 
     Raises `ServiceError` if `target` is None or the LMS does not tell.
     """
-    return GradeServices(request).for_target(_required(target)).read_score()
+    return GradeServices(request).for_target(_required(request, target)).read_score()
 
 
-def _required(target: GradeTarget | None) -> GradeTarget:
+def _required(request: Request, target: GradeTarget | None) -> GradeTarget:
     if target is None:
-        raise ServiceError("There is no grade target: the LMS offered none for this user and link.")
+        launch = getattr(request, "lti", None)
+        advice = product_for(as_course(launch)).switches.get("grades", "") if launch else ""
+        lack = "There is no grade target: the LMS offered none for this user and link."
+        raise ServiceError(f"{lack} {advice}".strip())
+    if target.user_id and not target.result_id:  # as `line_item_target` leaves it for an old id
+        return replace(target, result_id=subject_of(request, target.consumer_key, target.user_id))
     return target
 
 

@@ -124,6 +124,14 @@ def end_deployments(request: Request, registration: Registration, ids: Iterable[
         record(request, facts)
 
 
+def end_in_course(
+    request: Request, consumer_key: str, context_id: str, user_ids: Iterable[str], at: int
+) -> None:
+    """End the launches that these users made in the course before the `stamp` `at`."""
+    topic, left = course_topic(context_id), Roles(["(left)"], [])  # which no launch can have
+    record(request, [RolesSeen(owner_of(consumer_key, id), topic, left, at=at) for id in user_ids])
+
+
 def _owner(launch: Launch) -> str:
     if launch.user is None:
         return digest("guest", launch.envelope.message_id)

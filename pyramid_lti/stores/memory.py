@@ -40,6 +40,8 @@ _SWEEP_BATCH = 100
 
 @implementer(interfaces.IEditableConsumerStore)
 class MemoryConsumerStore:
+    """An editable consumer store that starts with `consumers`."""
+
     def __init__(self, consumers: Iterable[Consumer] = ()) -> None:
         self._consumers = {consumer.key: as_saved(consumer, None) for consumer in consumers}
 
@@ -74,6 +76,8 @@ class MemoryConsumerStore:
 
 @implementer(interfaces.INonceChecker)
 class MemoryNonceChecker:
+    """Refuses a replay, but only one that reaches the same process."""
+
     def __init__(self) -> None:
         self._expiries: dict[str, datetime] = {}
 
@@ -96,6 +100,8 @@ class MemoryNonceChecker:
 
 @implementer(interfaces.ISessionFactStore)
 class MemorySessionStore:
+    """Keeps sessions, which all end when the process does."""
+
     def __init__(self) -> None:
         self._histories: dict[str, list[SessionEntry]] = {}
         self._topics: dict[tuple[str, str], dict[str, SessionFact]] = {}
@@ -179,6 +185,8 @@ class MemoryProvisioner:
 
 @implementer(interfaces.ILaunchLog)
 class MemoryLaunchLog:
+    """Keeps each consumer's latest refusals."""
+
     def __init__(self) -> None:
         self._logs: dict[str | None, deque[Refusal]] = {}
 
@@ -198,6 +206,8 @@ class MemoryLaunchLog:
 
 @implementer(interfaces.IListableGradeTargetStore)
 class MemoryGradeTargetStore:
+    """Keeps each user's latest grade target for each link."""
+
     def __init__(self) -> None:
         self._targets: dict[str, GradeTarget] = {}
 
@@ -224,6 +234,8 @@ class MemoryGradeTargetStore:
 
 @implementer(interfaces.IRegistrationStore)
 class MemoryRegistrationStore:
+    """A store of LTI 1.3 registrations that starts with `registrations`."""
+
     def __init__(self, registrations: Iterable[Registration] = ()) -> None:
         self._registrations = {each.id: each for each in registrations}
         self._legacy_ids: dict[str, dict[tuple[str, str], str]] = {}
@@ -270,6 +282,8 @@ class MemoryRegistrationStore:
 
 @implementer(interfaces.IToolKeyStore)
 class MemoryToolKeyStore:
+    """Keeps the tool's RSA keys, so each start signs with a new one."""
+
     def __init__(self) -> None:
         self._keys: dict[str, ToolKey] = {}
 

@@ -15,6 +15,7 @@ from ..stores.sql.database import get_database
 from ..web.state import get_settings
 from ..web.urls import JWKS_ROUTE, LAUNCH_ROUTE, base_url
 from .lms import PracticeLMS, pages
+from .lms.characters import CHARACTERS
 from .lms.course import FIRST_ACTIVITY, PEOPLE
 from .lms.server import LoopbackServer
 from .login import ensure_consumer, registry_of, tool_request
@@ -40,7 +41,26 @@ class ConnectedLMS:
 
     def launch(self, person: str = "learner", activity: str = FIRST_ACTIVITY) -> Any:
         """Returns the tool's redirect to its first page."""
-        choice = {"person": person, "activity": activity, "version": self._version}
+        return self._open({"person": person, "activity": activity, "version": self._version})
+
+    def review(self, activity: str = FIRST_ACTIVITY, person: str = "instructor") -> Any:
+        """Open the learner's work from the gradebook. Returns the tool's redirect.
+
+        Raises `ValueError` under LTI 1.1, and for an LMS that has no submission review.
+        """
+        if self._version != "1.3" or not CHARACTERS[self._course.like].has_reviews:
+            raise ValueError("Submission review needs LTI 1.3, and an LMS that has it.")
+        return self._open({"person": person, "review": activity})
+
+    def copy_course(self) -> dict[str, str]:
+        """Go on in a copy of the course. Returns each activity's new id by its old one."""
+        return self._course.copy(CHARACTERS[self._course.like].keeps_link_ids)
+
+    def unenroll(self, person: str) -> None:
+        """Take that person off the roster."""
+        self._course.members.pop(PEOPLE[person].id or "", None)
+
+    def _open(self, choice: dict[str, str]) -> Any:
         response = self._testapp.post(*pages.first_form(self._course, choice))
         if self._version == "1.3":
             response = self._testapp.post(

@@ -7,7 +7,8 @@ from ..interfaces import IRegistrationStore
 from ..lti11.cartridge import cartridge
 from ..lti13.registering import register
 from ..model.errors import LaunchError, ServiceError, refusal
-from ..policies.placements import canvas_placements
+from ..model.launch import LTI_11
+from ..policies.placements import custom_parameters, placements
 from ..stores.sql import passes
 from ..web.attempt import get_attempt
 from ..web.form import read_fields
@@ -19,7 +20,8 @@ from ..web.urls import LAUNCH_ROUTE, public_route_url
 
 def cartridge_view(request: Request) -> Response:
     registry, launch_url = request.registry, public_route_url(request, LAUNCH_ROUTE)
-    xml = cartridge(get_settings(registry), launch_url, canvas_placements(registry))
+    settings = get_settings(registry)
+    xml = cartridge(settings, launch_url, placements(registry, LTI_11), custom_parameters(settings))
     return Response(xml, content_type="application/xml")
 
 

@@ -187,6 +187,7 @@ def test_line_items_on_the_wire(launch, stub):
         "id": f"{stub.url}/items/6",
         "label": "Essay",
         "scoreMaximum": 5,
+        "tag": "t",
         "endDateTime": "2030-01-02T00:00:00Z",
     }
     stub.routes["/items"] = lambda request: page([stored] if request.method == "GET" else stored)

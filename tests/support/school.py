@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 
+from sqlalchemy import event
 from webob import Request
 
 from pyramid_lti import services
@@ -11,6 +12,7 @@ from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.interfaces import IRegistrationStore, IToolKeyStore
 from pyramid_lti.lti13.signing import new_key
 from pyramid_lti.services import GradeTarget, Score
+from pyramid_lti.stores.sql.database import get_database
 from pyramid_lti.testing import ConnectedLMS, connected_lms, transaction_request
 
 CHARACTERS = ["moodle", "canvas", "blackboard", "sakai", "openedx"]
@@ -108,3 +110,22 @@ def school_for(site, like, version):
     call(site, site.registry.getUtility(IToolKeyStore).save, tool_key())
     with connected_lms(site, version, like=like) as lms:
         yield School(site, lms)
+
+
+def stored_course(school):
+    """As a job would have it: from the database, and through its JSON."""
+    course = call(school.site, services.get_course, CONSUMER, school.course.about["id"])
+    return services.Course.from_json(course.to_json())
+
+
+@contextmanager
+def statements(site):
+    """Gives a list that fills with the text of each statement."""
+    engine, seen = get_database(site.registry).engine, []
+
+    def note(connection, cursor, statement, *more):
+        seen.append(statement)
+
+    event.listen(engine, "before_cursor_execute", note)
+    yield seen
+    event.remove(engine, "before_cursor_execute", note)

@@ -3,7 +3,7 @@
 from .consumers import SQLConsumerStore
 from .grade_targets import SQLGradeTargetStore
 from .launch_log import SQLLaunchLog
-from .models import ConsumerRecord, ContextRecord, ResourceLinkRecord, UserRecord
+from .models import ConsumerRecord, ContextRecord, MembershipRecord, ResourceLinkRecord, UserRecord
 from .nonces import SQLNonceChecker
 from .provisioner import SQLProvisioner
 from .registrations import SQLRegistrationStore
@@ -14,6 +14,7 @@ from .work import get_dbsession
 __all__ = [
     "ConsumerRecord",
     "ContextRecord",
+    "MembershipRecord",
     "ResourceLinkRecord",
     "SQLConsumerStore",
     "SQLGradeTargetStore",

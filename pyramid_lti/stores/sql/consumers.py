@@ -22,6 +22,8 @@ _COLUMNS = consumers.c.keys()
 
 @implementer(IEditableConsumerStore)
 class SQLConsumerStore(SQLStore):
+    """The default consumer store. It encrypts secrets with `lti.secret_keys`, if that is set."""
+
     def get(self, request: Request, key: str) -> Consumer | None:
         row = read(request, _BY_KEY, {"key": key}).first()
         return _consumer(request, row) if row and row.consumer_key == key else None

@@ -18,6 +18,8 @@ _PAGE = 500
 
 @implementer(IListableGradeTargetStore)
 class SQLGradeTargetStore(SQLStore):
+    """The default grade target store, with one row for each user and link."""
+
     def save(self, request: Request, target: GradeTarget) -> None:
         id, text = user_link_of(target), target.to_json()
         row = {

@@ -7,11 +7,13 @@ launch wait on a lock of that row.
 from datetime import datetime
 from typing import ClassVar
 
-from sqlalchemy import MetaData, false
+from sqlalchemy import ColumnElement, MetaData, false
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from ...model.consumer import MAX_KEY_LENGTH
 from ...model.ids import record_id
+from ...model.roles import Role, as_role
+from ...model.text import digest
 from .types import Digest, ExactText, UTCDateTime
 
 Key = ExactText(MAX_KEY_LENGTH)
@@ -49,6 +51,7 @@ class ConsumerRecord(Base):
     uses_previous_secret: Mapped[bool]
     session_epoch: Mapped[str]
     institution_roles: Mapped[bool] = mapped_column(server_default=false())
+    links_by_course: Mapped[bool] = mapped_column(server_default=false())
 
 
 class LMSRecord(Base):
@@ -83,6 +86,8 @@ class UserRecord(LMSRecord):
 
 
 class ContextRecord(LMSRecord):
+    """A course. `SQLProvisioner` keeps it."""
+
     __tablename__ = "lti_context"
     kind = "context"
 
@@ -91,6 +96,8 @@ class ContextRecord(LMSRecord):
 
 
 class ResourceLinkRecord(LMSRecord):
+    """A link that was launched. Its `lms_id` is `launch.resource_link.id`."""
+
     __tablename__ = "lti_resource_link"
     kind = "link"
 
@@ -98,3 +105,49 @@ class ResourceLinkRecord(LMSRecord):
     context_id: Mapped[str | None] = mapped_column(Digest, index=True)
     title: Mapped[str | None]
     description: Mapped[str | None]
+
+
+class MembershipRecord(Base):
+    """One person in one course, from their launches and from `sync_members`.
+
+    It goes when they leave the course. Someone who never launched has no `UserRecord` yet.
+    """
+
+    __tablename__ = "lti_membership"
+
+    id: Mapped[str] = mapped_column(Digest, primary_key=True)
+    consumer_key: Mapped[str] = mapped_column(Key, index=True)
+    #: The `id` of a `ContextRecord`.
+    context_id: Mapped[str] = mapped_column(Digest, index=True)
+    #: The `id` of a `UserRecord`.
+    user_id: Mapped[str] = mapped_column(Digest, index=True)
+    #: As in `launch.user.id`.
+    lms_user_id: Mapped[str]
+    #: The LTI 1.3 id of a user who goes by their LTI 1.1 id.
+    subject: Mapped[str | None]
+    #: The names of the course roles, sorted, with a space between them.
+    role_names: Mapped[str]
+    #: The same, as the latest roster had them, and when that was read.
+    listed_roles: Mapped[str | None]
+    listed: Mapped[datetime | None]
+    #: An administrator or a test user, who can launch without being enrolled.
+    is_visitor: Mapped[bool]
+    created: Mapped[datetime]
+    updated: Mapped[datetime]
+
+    @classmethod
+    def id_for(cls, consumer_key: str, context_id: str, user_id: str) -> str:
+        """The primary key for these ids, which are the LMS's."""
+        return digest("membership", consumer_key, context_id, user_id)
+
+    @property
+    def roles(self) -> frozenset[Role]:
+        """The course roles."""
+        return frozenset(map(Role.course, self.role_names.split()))
+
+    @classmethod
+    def has_role(cls, role: Role | str) -> ColumnElement[bool]:
+        """A condition for a query. Raises `ValueError` unless `role` is a course role."""
+        if (role := as_role(role)).scope != "course":
+            raise ValueError(f"{role.principal} is not a course role")
+        return (" " + cls.role_names + " ").contains(f" {role.name} ")

@@ -44,7 +44,7 @@ class SQLProvisioner(SQLStore):
 
 def _user_details(launch: Launch, user: User, stored: Details) -> Details:
     """A name that was worked out replaces only one that could have been worked out too."""
-    given, family, full = (launch.params.text(f"lis_person_name_{n}") for n in _NAME_PARTS)
+    given, family, full = (launch.params.filled(f"lis_person_name_{n}") for n in _NAME_PARTS)
     had_given, had_family, had_full = (stored[f"{part}_name"] for part in _NAME_PARTS)
     if full and not (given or family) and (had_given, had_family) == split_name(had_full):
         given, family = user.given_name, user.family_name

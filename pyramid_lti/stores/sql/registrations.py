@@ -21,6 +21,8 @@ _LEGACY_IDS = select(*legacy_ids.c["id", "legacy_id"]).where(legacy_ids.c.id.in_
 
 @implementer(IRegistrationStore)
 class SQLRegistrationStore(SQLStore):
+    """The default store of LTI 1.3 registrations, and of the ids carried over from LTI 1.1."""
+
     def find(
         self, request: Request, issuer: str | None, client_id: str | None, deployment_id: str | None
     ) -> Sequence[Registration]:
@@ -42,10 +44,7 @@ class SQLRegistrationStore(SQLStore):
 
     def save(self, request: Request, registration: Registration) -> None:
         self.delete(request, registration)
-        client = {
-            "issuer_digest": digest(registration.issuer),
-            "client_digest": digest(registration.client_id),
-        }
+        client = _client_of(registration)
         row = {name: getattr(registration, name) for name in _FIELDS} | {"id": registration.id}
         row["deployment_ids"] = json.dumps(registration.deployment_ids)
         write(request, registrations.insert(), row | client)
@@ -53,6 +52,17 @@ class SQLRegistrationStore(SQLStore):
             row = {"deployment_digest": digest(each), "registration_id": registration.id}
             if not insert_new(request, deployments, row | client):
                 raise taken_deployment(each)
+
+    def add_deployment(self, request: Request, registration: Registration, id: str) -> None:
+        """Unlike `save`, it loses none that another launch adds at the same moment."""
+        this, ids = registrations.c.id == registration.id, registrations.c.deployment_ids
+        # An update that changes nothing takes the row's lock on every database.
+        write(request, registrations.update().where(this).values(deployment_ids=ids))
+        if stored := read(request, select(ids).where(this).with_for_update()).scalar():
+            text = json.dumps(sorted({*json.loads(stored), id}))
+            write(request, registrations.update().where(this).values(deployment_ids=text))
+            row = {"deployment_digest": digest(id), "registration_id": registration.id}
+            insert_new(request, deployments, row | _client_of(registration))
 
     def delete(self, request: Request, registration: Registration) -> None:
         write(request, deployments.delete().filter_by(registration_id=registration.id))
@@ -71,6 +81,13 @@ class SQLRegistrationStore(SQLStore):
         for (name, id), legacy_id in ids.items():
             row = {"consumer_key": consumer_key, "name": name, "legacy_id": legacy_id}
             insert_new(request, legacy_ids, {"id": digest(consumer_key, name, id), **row})
+
+
+def _client_of(registration: Registration) -> dict[str, str]:
+    return {
+        "issuer_digest": digest(registration.issuer),
+        "client_digest": digest(registration.client_id),
+    }
 
 
 def _registrations(request: Request, query: "Select[*tuple[Any, ...]]") -> list[Registration]:

@@ -50,6 +50,11 @@ def insert_new(request: Request, table: Table, values: Values) -> bool:
     return write(request, _insert_unless_present(table, dialect_of(request)), values) == 1
 
 
+def insert_missing(request: Request, table: Table, rows: Sequence[Values]) -> None:
+    """Like `insert_new`, for many rows at once."""
+    write(request, _insert_unless_present(table, dialect_of(request)), rows)
+
+
 def upsert(request: Request, table: Table, values: Values, column: str) -> None:
     """Insert the row, or set this one column in the row that has its primary key."""
     write(request, _insert_or_set(table, column, dialect_of(request)), values)

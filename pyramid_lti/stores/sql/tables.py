@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Boolean, Column, Date, Index, Integer, String, Table, true
+from sqlalchemy import Boolean, Column, Date, Index, Integer, String, Table, false, true
 
 from .models import Base, Key
 from .types import Digest, ExactText, Serial, UTCDateTime
@@ -12,6 +12,7 @@ consumers = metadata.tables["lti_consumer"]
 users = metadata.tables["lti_user"]
 contexts = metadata.tables["lti_context"]
 links = metadata.tables["lti_resource_link"]
+memberships = metadata.tables["lti_membership"]
 
 
 def _required(name: str, type: Any, index: bool = False) -> Column[Any]:
@@ -95,6 +96,27 @@ grade_targets = Table(
     #: The `id` of a `ResourceLinkRecord`. Rows from format 0001 lack it.
     Column("link_id", Digest, index=True),
 )
+#: The JSON of each `Course`. `id` is that of its `ContextRecord`.
+courses = Table(
+    "lti_course",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("consumer_key", Key, index=True),
+    _required("data", ExactText),
+    _required("updated", UTCDateTime),
+)
+#: The JSON of each `CourseLink`. `id` is that of its `ResourceLinkRecord`.
+course_links = Table(
+    "lti_course_link",
+    metadata,
+    Column("id", Digest, primary_key=True),
+    _required("consumer_key", Key, index=True),
+    #: The `id` of the first course that it was seen in, and of another.
+    Column("first_context", Digest),
+    Column("other_context", Digest),
+    _required("data", ExactText),
+    _required("updated", UTCDateTime),
+)
 #: `delivery.outbox.StoredScore` explains the columns.
 outbox = Table(
     "lti_outbox",
@@ -155,6 +177,7 @@ registrations = Table(
     _required("token_url", ExactText),
     _required("jwks_url", ExactText),
     Column("token_audience", ExactText),
+    Column("adopts_deployments", Boolean, nullable=False, server_default=false()),
     Index("ix_lti_registration_issuer_digest", "issuer_digest", "client_digest"),
 )
 #: Its key keeps two consumers from having the same deployment.

@@ -10,8 +10,8 @@ from pyramid.response import Response
 from ...lti13 import names
 from .characters import CHARACTERS
 from .characters.standard import Fields, Refused, Standard, json_response
-from .course import COURSE, PEOPLE, Course
-from .lti13 import describe, from_tool, platform_key
+from .course import Course
+from .lti13 import from_tool, platform_key
 
 
 def jwks(course: Course, request: Request) -> object:
@@ -31,17 +31,6 @@ def token(course: Course, request: Request) -> Response:
     return lms.token_reply(granted | {"expires_in": 3600, "scope": scope})
 
 
-def members(course: Course, request: Request) -> object:
-    lms = CHARACTERS[course.like]
-    authorize(lms, course, request, names.ROSTER_SCOPE)
-    enrolled = [
-        {"user_id": person.id, "roles": lms.roster_roles(person), **describe(person)}
-        for person in PEOPLE.values()
-        if person.id
-    ]
-    return {"id": request.url, "context": COURSE, "members": enrolled}
-
-
 def line_items(lms: Standard, course: Course, request: Request) -> Response:
     if request.method == "POST":
         authorize(lms, course, request, names.LINE_ITEM_SCOPE)
@@ -56,9 +45,10 @@ def line_items(lms: Standard, course: Course, request: Request) -> Response:
 
 
 def line_item(lms: Standard, course: Course, request: Request) -> Response:
-    id = _column(lms, course, request, names.LINE_ITEM_SCOPE)
     if request.method == "GET":
+        id = _column(lms, course, request, names.LINE_ITEM_SCOPE, names.READ_LINE_ITEM_SCOPE)
         return json_response(_line_item(lms, course, id))
+    id = _column(lms, course, request, names.LINE_ITEM_SCOPE)
     lms.check_line_item(course, request)
     if request.method == "DELETE":
         return lms.line_item_reply(request, course.columns.pop(id))
@@ -85,16 +75,17 @@ def check_service_is_up(lms: Standard, course: Course) -> None:
 
 
 def authorize(lms: Standard, course: Course, request: Request, *scopes: str) -> None:
-    offered = [scope for scope in map(lms.scope_for, scopes) if scope in lms.scopes]
+    known = [*lms.scopes, names.GROUPS_SCOPE] if lms.has_groups else lms.scopes
+    offered = [scope for scope in map(lms.scope_for, scopes) if scope in known]
     if request.headers.get("Authorization") not in [
         f"Bearer {_token_for(course, scope)}" for scope in offered
     ]:
         raise Refused(lms.bad_token())
 
 
-def _column(lms: Standard, course: Course, request: Request, scope: str) -> str:
+def _column(lms: Standard, course: Course, request: Request, *scopes: str) -> str:
     check_service_is_up(lms, course)
-    authorize(lms, course, request, scope)
+    authorize(lms, course, request, *scopes)
     id: str = request.matchdict["id"]
     if id not in course.columns:
         raise Refused(lms.error(404, "This activity is no longer in the gradebook."))

@@ -13,7 +13,7 @@ from pyramid.httpexceptions import HTTPFound
 from ...model.registration import Registration
 from ...model.settings import Settings
 from ...web.state import SETTINGS_KEY
-from . import advantage, lti11, lti13, pages
+from . import advantage, lti11, lti13, pages, roster
 from .characters import CHARACTERS, character_like
 from .characters.standard import Refused, Standard
 from .course import FIRST_ACTIVITY, Course
@@ -28,7 +28,12 @@ _ROUTES: dict[str, Callable[..., object]] = {
     "/return": pages.come_back,
     "/jwks": advantage.jwks,
     "/token": advantage.token,
-    "/members": advantage.members,
+    "/members": roster.members,
+    "/memberships": roster.memberships,
+    "/roster": roster.extension,
+    "/groups": roster.groups,
+    "/group-sets": roster.group_sets,
+    "/copy": pages.copy_course,
 }
 
 
@@ -63,7 +68,7 @@ class PracticeLMS:
             issuer=character.issuer or self.url,
             like=character.name,
         )
-        self._course.add_activity("Week 1 quiz", None, {}, 10, FIRST_ACTIVITY)
+        self._course.add_activity("Week 1 quiz", None, {}, 10, FIRST_ACTIVITY, submissionReview={})
         self._app = _make_app(self._course)
 
     @property

@@ -3,7 +3,7 @@
 import secrets
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -39,6 +39,12 @@ PEOPLE = {
     "learner": Person("Learner", Role.LEARNER, "sample-learner"),
     "guest": Person("Guest", Role.LEARNER, None),
 }
+GROUP_SETS = [{"id": "labs", "name": "Lab groups"}]
+#: Each group, with the ids of its members.
+GROUPS: list[tuple[dict[str, Any], set[str]]] = [
+    ({"id": "lab-a", "name": "Lab A", "set_ids": ["labs"]}, {"sample-learner", "sample-assistant"}),
+    ({"id": "lab-b", "name": "Lab B", "set_id": "labs", "hidden": True}, {"sample-assistant"}),
+]
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Activity:
     title: str
     url: str
     custom: dict[str, str] = field(default_factory=dict)
+    #: Its ids in earlier courses, newest first.
+    copied_from: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,8 @@ class Click:
     #: None to pick content.
     activity: Activity | None
     fault: str
+    #: They opened the learner's work from the gradebook.
+    reviews: bool = False
 
 
 @dataclass
@@ -82,6 +92,13 @@ class Course:
     issuer: str
     #: The name of the character that launches.
     like: str
+    about: dict[str, str] = field(default_factory=COURSE.copy)
+    #: The ids of the courses that it was copied from, newest first.
+    copied_from: tuple[str, ...] = ()
+    #: Who is enrolled, by id.
+    members: dict[str, Person] = field(
+        default_factory=lambda: {p.id: p for p in PEOPLE.values() if p.id}
+    )
     activities: dict[str, Activity] = field(default_factory=dict)
     #: Gradebook columns by id, as line items. An activity's column has the activity's id.
     columns: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -97,6 +114,7 @@ class Course:
     throttled: bool = False
     #: False for a tool that has Basic Outcomes as its only service, where the LMS allows that.
     offers_advantage: bool = True
+    offers_roster: bool = True
     allowed_attempts: int | None = None
     clock_lead: timedelta = timedelta(0)
     token_key: bytes = field(default_factory=secrets.token_bytes, repr=False)
@@ -118,11 +136,34 @@ class Course:
         custom: dict[str, str],
         points: float | None,
         id: str = "",
+        **more_of_column: object,
     ) -> None:
         id = id or secrets.token_hex(4)
         self.activities[id] = Activity(id, title, url or self.launch_url, custom)
         if points:
             self.columns[id] = {"label": title, "scoreMaximum": points, "resourceLinkId": id}
+            self.columns[id] |= more_of_column
+
+    def copy(self, keeps_link_ids: bool) -> dict[str, str]:
+        """Become next term's course, with no grades. Returns each activity's new id by its old."""
+        new_ids = {id: id if keeps_link_ids else secrets.token_hex(4) for id in self.activities}
+        self.copied_from = (self.about["id"], *self.copied_from)
+        term = len(self.copied_from) + 1
+        self.about = COURSE | {
+            "id": f"{COURSE['id']}-{term}",
+            "label": f"{COURSE['label']}, term {term}",
+        }
+        self.columns = {
+            new: self.columns[old] | {"resourceLinkId": new}
+            for old, new in new_ids.items()
+            if old in self.columns
+        }
+        self.activities = {
+            new_ids[old]: replace(each, id=new_ids[old], copied_from=(old, *each.copied_from))
+            for old, each in self.activities.items()
+        }
+        self.scores, self.entries = {}, {}
+        return new_ids
 
     def set_score(self, column: str, user_id: str, fraction: float | None) -> None:
         self.entry(column, user_id).changed = self.now()

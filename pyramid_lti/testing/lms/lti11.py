@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import hmac
 import json
 import time
 from dataclasses import replace
@@ -22,7 +23,7 @@ from ..launches import launch_params, sign_launch
 from .advantage import authorize, check_service_is_up
 from .characters import CHARACTERS
 from .characters.standard import Standard
-from .course import COURSE, Click, Course
+from .course import Click, Course
 
 _BAD_SIGNATURE = "The signature does not match."
 
@@ -49,7 +50,7 @@ def launch_form(course: Course, click: Click) -> tuple[str, dict[str, str]]:
 def _params(course: Course, click: Click) -> dict[str, str]:
     lms, person, activity = CHARACTERS[course.like], click.person, click.activity
     params: dict[str, str | None] = {
-        **{f"context_{name}": value for name, value in COURSE.items()},
+        **{f"context_{name}": value for name, value in course.about.items()},
         "user_id": person.id,
         "lis_person_name_given": person.id and "Sample",
         "lis_person_name_family": person.id and person.title,
@@ -70,16 +71,21 @@ def _params(course: Course, click: Click) -> dict[str, str]:
             "accept_multiple": "true",
         }
     else:
-        params |= {f"custom_{name}": value for name, value in activity.custom.items()}
+        if course.offers_roster and lms.old_roster == "extension":
+            params["ext_ims_lis_memberships_url"] = f"{course.url}/roster"
+            params["ext_ims_lis_memberships_id"] = f"{activity.id}:{person.id}"
         if lms.gives_target(course, click):
             params["lis_outcome_service_url"] = course.url + lms.outcomes_path
             params["lis_result_sourcedid"] = lms.sourcedid(activity.id, person.id or "")
+    params |= {f"custom_{name}": value for name, value in lms.custom(course, click).items()}
+    if course.offers_roster and lms.old_roster == "service":
+        params["custom_context_memberships_url"] = f"{course.url}/memberships"
     lms.adjust_params(course, click, params)
     return launch_params(person.role, **params)
 
 
 def take_content(course: Course, request: Request) -> int:
-    if not _is_signed(course, request, list(request.params.items())):
+    if not is_signed(course, request, list(request.params.items())):
         raise HTTPUnauthorized(text=_BAD_SIGNATURE)
     items = json.loads(request.POST["content_items"])["@graph"]
     for item in items:
@@ -93,16 +99,16 @@ def outcomes(lms: Standard, course: Course, request: Request) -> Response:
     check_service_is_up(lms, course)
     if request.headers.get("Authorization", "").startswith("Bearer "):
         authorize(lms, course, request, BASIC_OUTCOME_SCOPE)
-    elif problem := _oauth_problem(course, request):
+    elif problem := oauth_problem(course, request):
         return lms.bad_signature(problem)
     call = fromstring(request.body).findall("{*}imsx_POXBody/*")[0]
     with course.lock:
         return lms.outcome(course, call.tag.rpartition("}")[2].removesuffix("Request"), call)
 
 
-def _oauth_problem(course: Course, request: Request) -> str | None:
+def oauth_problem(course: Course, request: Request) -> str | None:
     pairs = collect_parameters(headers=dict(request.headers), exclude_oauth_signature=False)
-    if not _is_signed(course, request, pairs):
+    if not is_signed(course, request, [*pairs, *request.GET.items()]):
         return _BAD_SIGNATURE
     oauth = dict(pairs)
     body_hash = hashlib.new(HASHES[oauth["oauth_signature_method"]], request.body).digest()
@@ -111,8 +117,10 @@ def _oauth_problem(course: Course, request: Request) -> str | None:
     return None
 
 
-def _is_signed(course: Course, request: Request, pairs: Pairs) -> bool:
+def is_signed(course: Course, request: Request, pairs: Pairs) -> bool:
     fields = dict(pairs)
     method, url = fields.get("oauth_signature_method", ""), normal_url(request.url)
-    signature = fields.get("oauth_signature", "")
-    return method in HASHES and Signable(pairs, method).matches(signature, url, course.secret)
+    if method not in HASHES:
+        return False
+    expected = Signable(pairs, method).signature(url, course.secret, request.method)
+    return hmac.compare_digest(expected.encode(), fields.get("oauth_signature", "").encode())

@@ -15,7 +15,7 @@ from ...lti13 import names
 from ...lti13.names import LTI
 from ...model.launch import LTI_13
 from .characters import CHARACTERS
-from .course import COURSE, Click, Course, Person
+from .course import PEOPLE, Click, Course, Person
 
 CLIENT_ID = "practice-client"
 DEPLOYMENT_ID = "practice-deployment"
@@ -73,12 +73,20 @@ def _claims(course: Course, click: Click) -> dict[str, Any]:
         names.DEPLOYMENT: DEPLOYMENT_ID,
         LTI + "version": LTI_13,
         LTI + "roles": lms.roles(click.person),
-        LTI + "context": COURSE,
+        LTI + "context": course.about,
         LTI + "tool_platform": {"name": "Practice LMS", "product_family_code": lms.family},
         LTI + "launch_presentation": {"return_url": f"{course.url}/return"},
         names.GRADES: grades,
-        names.ROSTER: {"context_memberships_url": f"{course.url}/members"},
+        LTI + "custom": lms.custom(course, click),
     }
+    if course.offers_roster:
+        claims[names.ROSTER] = {"context_memberships_url": f"{course.url}/members"}
+    if lms.has_groups:
+        claims[names.GROUPS] = {
+            "scope": [names.GROUPS_SCOPE],
+            "context_groups_url": f"{course.url}/groups",
+            "context_group_sets_url": f"{course.url}/group-sets",
+        }
     if click.person.id:
         claims["sub"] = click.person.id
     if not (activity := click.activity):
@@ -89,13 +97,16 @@ def _claims(course: Course, click: Click) -> dict[str, Any]:
             "accept_multiple": True,
         }
         return claims | {LTI + "message_type": "LtiDeepLinkingRequest", names.SELECTION: selection}
-    if lms.gives_target(course, click):
+    message_type = "LtiResourceLinkRequest"
+    if click.reviews:
+        learner, message_type = PEOPLE["learner"], "LtiSubmissionReviewRequest"
+        claims[LTI + "for_user"] = {"user_id": learner.id, **describe(learner)}
+    if click.reviews or lms.gives_target(course, click):
         grades["lineitem"] = lms.line_item_url(course, activity.id)
     return claims | {
-        LTI + "message_type": "LtiResourceLinkRequest",
+        LTI + "message_type": message_type,
         LTI + "resource_link": {"id": activity.id, "title": activity.title},
         LTI + "target_link_uri": activity.url,
-        LTI + "custom": activity.custom,
     }
 
 
@@ -104,9 +115,13 @@ def take_content(course: Course, request: Request) -> int:
     lms.check_selection(claims)
     items = claims.get(names.DEEP_LINKING + "content_items", [])
     for item in items:
-        points = item.get("lineItem", {}).get("scoreMaximum")
+        column = item.get("lineItem", {})
+        more = {n: column[n] for n in ("resourceId", "tag", "submissionReview") if n in column}
+        if due := item.get("submission", {}).get("endDateTime"):
+            more["endDateTime"] = due
+        points = column.get("scoreMaximum")
         points = points and lms.picked_points(points, "1.3")
-        course.add_activity(item["title"], item.get("url"), item.get("custom", {}), points)
+        course.add_activity(item["title"], item.get("url"), item.get("custom", {}), points, **more)
     return len(items)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from pyramid.httpexceptions import HTTPNotFound
+from pyramid.httpexceptions import HTTPMethodNotAllowed, HTTPNotFound, HTTPSeeOther
 from pyramid.request import Request
 from pyramid.response import Response
 
@@ -12,7 +12,7 @@ from ...model.text import origin
 from ...web.pages import render_page
 from . import lti11, lti13
 from .characters import CHARACTERS
-from .course import COURSE, FAULTS, PEOPLE, Click, Course
+from .course import FAULTS, PEOPLE, Click, Course
 
 PICK = "pick"
 
@@ -32,6 +32,15 @@ def switch_grades(course: Course, request: Request) -> Response:
     return Response(status=204)
 
 
+def copy_course(course: Course, request: Request) -> Response:
+    if request.method != "POST":
+        raise HTTPMethodNotAllowed
+    if request.POST.get("like") in CHARACTERS:
+        course.like = request.POST["like"]
+    course.copy(CHARACTERS[course.like].keeps_link_ids)
+    return HTTPSeeOther(f"{course.url}/")
+
+
 def launch(course: Course, request: Request) -> Response:
     action, fields = first_form(course, request.GET)
     return render_page(request, "autosubmit.html", action=action, fields=fields)
@@ -41,7 +50,9 @@ def first_form(course: Course, choice: Mapping[str, str]) -> tuple[str, dict[str
     click = _click(course, choice)
     if choice.get("like") in CHARACTERS:
         course.like = choice["like"]
-    if choice.get("version") == "1.3":
+    if click.reviews and not CHARACTERS[course.like].has_reviews:
+        raise HTTPNotFound(f"{CHARACTERS[course.like].title} has no submission review.")
+    if click.reviews or choice.get("version") == "1.3":
         return lti13.login_form(course, click, urlencode(dict(choice)))
     return lti11.launch_form(course, click)
 
@@ -71,13 +82,15 @@ def come_back(course: Course, request: Request) -> Response:
 
 def _click(course: Course, choice: Mapping[str, str]) -> Click:
     try:
-        activity = None if choice["activity"] == PICK else course.activities[choice["activity"]]
-        return Click(PEOPLE[choice["person"]], activity, choice.get("fault", ""))
+        id = choice.get("review") or choice["activity"]
+        activity = None if id == PICK else course.activities[id]
+        reviews = activity is not None and "review" in choice
+        return Click(PEOPLE[choice["person"]], activity, choice.get("fault", ""), reviews)
     except KeyError as error:
         known = ", ".join([*PEOPLE, *course.activities])
         raise HTTPNotFound(f"The sample course has no {error}, only: {known}.") from None
 
 
 def _render(course: Course, request: Request, template: str) -> Response:
-    values: dict[str, Any] = {"about": COURSE, "people": PEOPLE, "faults": FAULTS}
+    values: dict[str, Any] = {"about": course.about, "people": PEOPLE, "faults": FAULTS}
     return render_page(request, template, course=course, characters=CHARACTERS, **values)

@@ -4,7 +4,8 @@ from pyramid.httpexceptions import HTTPBadRequest
 from pyramid.request import Request
 from pyramid.response import Response
 
-from ..course import Course
+from ....lti13 import names
+from ..course import Course, Person
 from .standard import Fields, Refused, Standard, fraction_of, json_response, timestamp_of
 
 
@@ -16,6 +17,11 @@ class Blackboard(Standard):
     issuer = "https://blackboard.com"
     outcomes_path = "/webapps/gradebook/lti11grade"
     line_items_path = "/learn/api/v1/lti/courses/_1_1/lineItems"
+    old_roster = None
+
+    def link_message(self, course: Course, column: str, person: Person) -> object:
+        """One object, where the others have a list."""
+        return {names.LTI + "message_type": "LtiResourceLinkRequest"}
 
     def check_selection(self, claims: Fields) -> None:
         if claims.get("sub") != claims["iss"]:

@@ -29,6 +29,11 @@ class Canvas(Standard):
     picker_targets = "frame,window"
     outcomes_path = "/api/lti/v1/tools/1/grade_passback"
     line_items_path = "/api/lti/courses/1/line_items"
+    old_roster = None
+    has_groups = has_reviews = False
+
+    def page_size(self, request: Request) -> int:
+        return min(super().page_size(request), _PAGE)
 
     def adjust_params(self, course: Course, click: Click, params: Fields) -> None:
         params["lis_person_sourcedid"] = "$Person.sourcedId"

@@ -38,6 +38,30 @@ class Moodle(Standard):
     line_items_path = "/mod/lti/services.php/2/lineitems"
     line_item_suffix = "/lineitem"
     query = "?type_id=1"
+    has_groups = False
+
+    def custom(self, course: Course, click: Click) -> dict[str, str]:
+        custom = super().custom(course, click)
+        if course.copied_from:
+            custom["resource_link_id_history"] = "$ResourceLink.id.history"
+        return custom
+
+    def roster_page(self, request: Request) -> tuple[slice, str]:
+        page, _ = super().roster_page(request)
+        kept = {name: request.GET[name] for name in ("limit", "rlid") if name in request.GET}
+        return page, with_query(request.path_url, kept | {"from": str(page.stop)})
+
+    def page_size(self, request: Request) -> int:
+        return int(request.GET.get("limit", 10**9))
+
+    def link_message(self, course: Course, column: str, person: Person) -> object:
+        if column not in course.columns:
+            return [{}]
+        outcome = {
+            "lis_outcome_service_url": course.url + self.outcomes_path,
+            "lis_result_sourcedid": self.sourcedid(column, person.id or ""),
+        }
+        return [{names.BASIC_OUTCOME: outcome}]
 
     def gives_target(self, course: Course, click: Click) -> bool:
         return course.is_graded(click)
@@ -57,7 +81,8 @@ class Moodle(Standard):
                 "lis_result_sourcedid": self.sourcedid(click.activity.id, claims["sub"]),
             }
         if not course.offers_advantage:
-            del claims[names.GRADES], claims[names.ROSTER]
+            del claims[names.GRADES]
+            claims.pop(names.ROSTER, None)
 
     def roles(self, person: Person) -> list[str]:
         return [f"{MEMBERSHIP}#{'Learner' if person.role == Role.LEARNER else 'Instructor'}"]

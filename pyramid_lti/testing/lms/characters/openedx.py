@@ -28,6 +28,18 @@ class OpenEdx(Standard):
     outcomes_path = "/courses/sample/xblock/block/handler_noauth/outcome_service_handler"
     line_items_path = "/api/lti_consumer/v1/lti/1/lti-ags"
     results_paths: ClassVar[list[str]] = ["/results/", "/results/{user}"]
+    old_roster = None
+    has_groups = has_reviews = False
+    keeps_link_ids = True
+
+    def custom(self, course: Course, click: Click) -> dict[str, str]:
+        return dict(click.activity.custom) if click.activity else {}
+
+    def link_message(self, course: Course, column: str, person: Person) -> object:
+        return None
+
+    def picked_points(self, points: float, version: str) -> float | None:
+        return points if points == int(points) else None
 
     def adjust_params(self, course: Course, click: Click, params: Fields) -> None:
         params["roles"] = "Student" if click.person.role == Role.LEARNER else "Instructor"

@@ -15,6 +15,7 @@ class Sakai(Standard):
     scopes: ClassVar[list[str]] = [names.LINE_ITEM_SCOPE, names.ROSTER_SCOPE]
     outcomes_path = "/imsblis/service/"
     line_items_path = "/imsblis/lti13/lineitems"
+    old_roster = "extension"
     line_item_filters: ClassVar[dict[str, str]] = {
         "tag": "tag",
         "resource_id": "resourceId",
@@ -31,7 +32,9 @@ class Sakai(Standard):
         return self.envelope("failure", "Failed to validate the message")
 
     def scope_for(self, wanted: str) -> str:
-        return wanted if wanted == names.ROSTER_SCOPE else names.LINE_ITEM_SCOPE
+        return (
+            wanted if wanted in (names.ROSTER_SCOPE, names.GROUPS_SCOPE) else names.LINE_ITEM_SCOPE
+        )
 
     def take_score(self, course: Course, column: str, score: Fields) -> Response:
         """Whatever arrives last stands: it is not known to look at the timestamp."""

@@ -13,6 +13,7 @@ from pyramid.response import Response
 from ....lti11.outcomes import NAMESPACE
 from ....lti13 import names
 from ....model.roles import Role
+from ....model.text import with_query
 from ..course import Click, Course, Entry, Person
 
 MEMBERSHIP = "http://purl.imsglobal.org/vocab/lis/v2/membership"
@@ -52,8 +53,23 @@ class Standard:
         "resource_id": "resourceId",
         "resource_link_id": "resourceLinkId",
     }
+    #: Under LTI 1.1: "service" for the memberships service, "extension" for the older one.
+    old_roster: str | None = "service"
+    has_groups = True
+    has_reviews = True
+    #: In a copy of a course.
+    keeps_link_ids = False
 
     # Launches
+
+    def custom(self, course: Course, click: Click) -> dict[str, str]:
+        """As if the tool had asked for the history variables."""
+        custom = dict(click.activity.custom) if click.activity else {}
+        if course.copied_from:
+            custom["context_id_history"] = ",".join(course.copied_from)
+        if click.activity and click.activity.copied_from:
+            custom["resource_link_id_history"] = ",".join(click.activity.copied_from)
+        return custom
 
     def gives_target(self, course: Course, click: Click) -> bool:
         return course.is_graded(click) and click.person.id in course.learners
@@ -77,6 +93,23 @@ class Standard:
     def picked_points(self, points: float, version: str) -> float | None:
         """What a picked link's column is worth. None loses the column."""
         return points
+
+    # The roster
+
+    def roster_page(self, request: Request) -> tuple[slice, str]:
+        """Which members to send, and the URL of those after them."""
+        start, size = int(request.GET.get("from", 0)), self.page_size(request)
+        return slice(start, start + size), with_query(request.url, {"from": str(start + size)})
+
+    def page_size(self, request: Request) -> int:
+        return int(request.GET.get("limit", 1000))
+
+    def link_message(self, course: Course, column: str, person: Person) -> object:
+        """What a roster that is narrowed to a link adds to each member, under LTI 1.3."""
+        message: Fields = {names.LTI + "message_type": "LtiResourceLinkRequest"}
+        if column in course.columns and person.id in course.learners:
+            message[names.GRADES] = {"lineitem": self.line_item_url(course, column)}
+        return [message]
 
     # Errors
 

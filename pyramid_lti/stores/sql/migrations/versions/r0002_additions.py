@@ -16,6 +16,8 @@ def upgrade() -> None:
     _add_compatibility()
     _add_delivery()
     _add_links_of_targets()
+    _add_courses()
+    _add_memberships()
 
 
 def _add_session_facts() -> None:
@@ -84,6 +86,51 @@ def _add_delivery() -> None:
 def _add_links_of_targets() -> None:
     op.add_column("lti_grade_target", sa.Column("link_id", sa.String(32)))
     op.create_index("ix_lti_grade_target_link_id", "lti_grade_target", ["link_id"])
+
+
+def _add_courses() -> None:
+    for table, name in [
+        ("lti_consumer", "links_by_course"),
+        ("lti_registration", "adopts_deployments"),
+    ]:
+        op.add_column(
+            table, sa.Column(name, sa.Boolean(), nullable=False, server_default=sa.false())
+        )
+    for table, contexts in [
+        ("lti_course", []),
+        ("lti_course_link", ["first_context", "other_context"]),
+    ]:
+        op.create_table(
+            table,
+            sa.Column("id", sa.String(32), nullable=False),
+            sa.Column("consumer_key", ExactText(255), nullable=False),
+            *(sa.Column(name, sa.String(32)) for name in contexts),
+            sa.Column("data", ExactText(), nullable=False),
+            sa.Column("updated", UTCDateTime(), nullable=False),
+            sa.PrimaryKeyConstraint("id", name=f"pk_{table}"),
+        )
+        op.create_index(f"ix_{table}_consumer_key", table, ["consumer_key"])
+
+
+def _add_memberships() -> None:
+    op.create_table(
+        "lti_membership",
+        sa.Column("id", sa.String(32), nullable=False),
+        sa.Column("consumer_key", ExactText(255), nullable=False),
+        sa.Column("context_id", sa.String(32), nullable=False),
+        sa.Column("user_id", sa.String(32), nullable=False),
+        sa.Column("lms_user_id", ExactText(), nullable=False),
+        sa.Column("subject", ExactText()),
+        sa.Column("role_names", ExactText(), nullable=False),
+        sa.Column("listed_roles", ExactText()),
+        sa.Column("listed", UTCDateTime()),
+        sa.Column("is_visitor", sa.Boolean(), nullable=False),
+        sa.Column("created", UTCDateTime(), nullable=False),
+        sa.Column("updated", UTCDateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_lti_membership"),
+    )
+    for name in ("consumer_key", "context_id", "user_id"):
+        op.create_index(f"ix_lti_membership_{name}", "lti_membership", [name])
 
 
 def _add_launch_counts() -> None:
