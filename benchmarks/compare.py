@@ -12,6 +12,4 @@ def run(kind: str, rounds: int) -> None:
     for name, time in times.items():
         print(f"  {name:<16}{time:6.2f} ms")
     print(f"  {times['peer'] / times['launch']:.2f} times the peer's speed (goal: at least 3)")
-    print(
-        f"  {times['launch'] / times['floor']:.2f} times the floor's time (goal: 1.3, or 1.6)"
-    )
+    print(f"  {times['launch'] / times['floor']:.2f} times the floor's time (goal: 1.3, or 1.6)")

@@ -41,11 +41,15 @@ __all__ = [
 
 
 class ITool(Interface):
+    """Handles a launch from start to end."""
+
     def handle_launch(request: Request) -> Response:
         """Verify the launch, start its session and return the redirect, or raise `LaunchError`."""
 
 
 class IConsumerStore(Interface):
+    """Finds the consumer that a launch names."""
+
     def get(request: Request, key: str) -> Consumer | None:
         """The consumer with exactly this key, enabled or not. The key is unverified text."""
 
@@ -71,6 +75,8 @@ class IEditableConsumerStore(IConsumerStore):
 
 
 class INonceChecker(Interface):
+    """Makes sure that each launch is used only once."""
+
     def claim(request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
         """True for one caller alone, among all workers, until `expires`.
 
@@ -80,6 +86,8 @@ class INonceChecker(Interface):
 
 
 class IRoleMapper(Interface):
+    """Decides which roles a launch gives."""
+
     def roles(request: Request, launch: Launch) -> Iterable[Role]:
         """All the roles that the launch's user has. Asked once, of a launch that is authentic.
 
@@ -89,11 +97,15 @@ class IRoleMapper(Interface):
 
 
 class IParameterConstraints(Interface):
+    """Decides whether an authentic launch has all that the application needs."""
+
     def check(request: Request, launch: Launch) -> None:
         """Raise `LaunchError` if the launch lacks what the application needs."""
 
 
 class IProvisioner(Interface):
+    """Creates or updates the application's user, course and link for a launch."""
+
     def provision(request: Request, launch: Launch) -> Provisioned:
         """Find or create the account, in the launch's transaction. May raise `LaunchError`.
 
@@ -142,6 +154,8 @@ class ICourseStore(Interface):
 
 
 class IRedirectResolver(Interface):
+    """Chooses the first page after a launch."""
+
     def resolve(request: Request, launch: Launch, provisioned: Provisioned) -> str:
         """The URL or path of the first page. The launch's handle is added afterwards.
 
@@ -187,6 +201,8 @@ class ISessionFactStore(ISessionStore):
 
 
 class ILaunchLog(Interface):
+    """Keeps the reasons why launches were refused, for operators."""
+
     def add(request: Request, refusal: Refusal) -> None:
         """Keep the refusal. Anyone can cause one, so bound what each consumer may hold."""
 
@@ -197,6 +213,8 @@ class ILaunchLog(Interface):
 
 
 class IGradeTargetStore(Interface):
+    """Remembers where each user's grade for each link goes."""
+
     def save(request: Request, target: GradeTarget) -> None:
         """Keep the target in place of the earlier one for its consumer, user and link."""
 

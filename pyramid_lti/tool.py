@@ -25,7 +25,10 @@ from .web.form import read_form
 
 @implementer(ITool)
 class Tool:
+    """The steps of a launch. Subclass it to change one; each may raise `LaunchError`."""
+
     def handle_launch(self, request: Request) -> Response:
+        """Run the steps in order, and return the redirect to the first page."""
         launch = self.authenticate(request)
         self.check_parameters(request, launch)
         provisioned = self.provision(request, launch)

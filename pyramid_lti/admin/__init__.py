@@ -28,6 +28,7 @@ _PAGES = [
 
 
 def includeme(config: Configurator) -> None:
+    """Add the admin pages at `/lti/admin`, and the plugin itself if it is not included yet."""
     config.include("pyramid_lti")
     add_first_route(config, ADMIN_LOGIN_ROUTE, "/lti/admin/login")
     add_open_view(config, access.sign_in, ADMIN_LOGIN_ROUTE, request_method="GET")

@@ -15,6 +15,7 @@ from ..operations.addresses import lti11_urls, lti13_urls
 from ..operations.canvas_json import canvas_configuration
 from ..operations.errors import Invalid, NotFound
 from ..operations.registrations import registrations_of
+from ..operations.reruns import shared_links_warning
 from .forms import ConsumerForm, NewConsumerForm, RotateForm, errors_beside_fields
 from .overview import overview
 from .pages import PAGE_SIZE, Paging, chosen_consumer, posted, redirect, render, small_number
@@ -61,6 +62,7 @@ def consumer_page(request: Request) -> Response:
         consumer=consumer,
         overview=overview(request, consumer),
         problem=consumer.secret_unreadable and UNREADABLE_SECRET,
+        shared_links=shared_links_warning(request, consumer),
         registrations=registrations_of(request, consumer.key),
         refusals=request.registry.getUtility(ILaunchLog).recent(request, consumer.key, None, 5),
         urls=lti11_urls(request) | lti13_urls(request),

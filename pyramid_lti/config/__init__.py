@@ -11,6 +11,10 @@ from .settings import read_settings
 
 
 def includeme(config: Configurator) -> None:
+    """Add the routes, directives, request properties and default policies.
+
+    A bad `lti.` setting, or a schema that does not fit, is a `ConfigurationError`.
+    """
     # With it on, pyramid_tm looks the user up for every request, even for a static file.
     config.get_settings().setdefault("tm.annotate_user", "false")
     config.include("pyramid_tm")

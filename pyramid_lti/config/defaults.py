@@ -19,6 +19,7 @@ from ..policies.tracker import TargetTracker
 from ..security.csrf import LTICSRFStoragePolicy
 from ..security.policy import LTISecurityPolicy
 from ..stores import memory, sql
+from ..stores.sql.courses import SQLCourseStore
 from ..stores.sql.database import SQLStore, get_database
 from ..stores.sql.housekeeping import sweep
 from ..stores.sql.tracker import SQLTracker
@@ -75,6 +76,7 @@ def _fill_the_rest(event: ApplicationCreated) -> None:
     # A launch alone must not open a database in an application that has replaced all SQL.
     if database.required:
         _fill(registry, interfaces.ILaunchTracker, SQLTracker())
+        _fill(registry, interfaces.ICourseStore, SQLCourseStore())
         _fill(registry, interfaces.ILaunchLog, sql.SQLLaunchLog())
         _fill(registry, interfaces.IGradeTargetStore, sql.SQLGradeTargetStore())
     _fill(registry, interfaces.ILaunchTracker, TargetTracker())

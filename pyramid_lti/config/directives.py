@@ -51,4 +51,8 @@ def _setter(name: str, interface: Any) -> Callable[[Configurator, Any], None]:
         )
 
     set_policy.__name__ = name
+    set_policy.__doc__ = (
+        f"Use `policy` as the `{interface.__name__}`. It is an object, a class or a dotted name.\n"
+        "One that lacks a method of the interface is a `ConfigurationError`."
+    )
     return set_policy

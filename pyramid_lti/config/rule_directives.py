@@ -30,7 +30,12 @@ def add_lti_constraint(
     message_type: MessageType | str | None = None,
     check: Callable[[str], object] | str | None = None,
 ) -> None:
-    """Refuse a launch whose parameter is missing, too long, or fails `check(value)`."""
+    """Refuse a launch whose parameter `name` does not meet these conditions.
+
+    It must be there if `required`, have at most `max_length` characters, and make `check(value)`
+    true. With `message_type`, the rule is only for such messages. A bad argument is a
+    `ConfigurationError`.
+    """
     function = config.maybe_dotted(check)
     with _as_configuration_error("add_lti_constraint"):
         if max_length is not None and max_length < 1:
@@ -43,7 +48,10 @@ def add_lti_constraint(
 
 
 def add_lti_permission(config: Configurator, permission: str, *roles: Role | str) -> None:
-    """Grant the permission to these roles; `Authenticated` stands for every LTI session."""
+    """Grant the permission to these roles; `Authenticated` stands for every LTI session.
+
+    No role, an unknown role, or the permission `lti.admin` is a `ConfigurationError`.
+    """
     with _as_configuration_error("add_lti_permission"):
         if permission == ADMIN_PERMISSION:
             raise ValueError(f"no LTI role can have {permission}: customers assert their own")
@@ -66,7 +74,13 @@ def add_lti_redirect(
     custom: Mapping[str, str | bool] | None = None,
     message_type: MessageType | str = MessageType.LAUNCH,
 ) -> None:
-    """Send launches that meet every condition to the route. The first rule that matches wins."""
+    """Send launches that meet every condition to `route_name`. The first matching rule wins.
+
+    `role` is one role, or several of which any will do. `first_launch` says whether the link is
+    new. `consumer_key`, `resource_link_id` and `message_type` must be the launch's. `custom` maps a
+    parameter's name to its value, or to True for any value and False for none. An unknown route or
+    role is a `ConfigurationError`.
+    """
     with _as_configuration_error("add_lti_redirect"):
         if not all(isinstance(value, str | bool) for value in (custom or {}).values()):
             raise ValueError("custom takes a str to compare with, or True or False for any or none")
@@ -88,7 +102,10 @@ def add_lti_redirect(
 
 
 def add_lti_launch_route(config: Configurator, name: str, pattern: str) -> None:
-    """Take launches at this route too. Its placeholders can fill those of a redirect."""
+    """Take launches at a further route, with this `name` and `pattern`.
+
+    Its placeholders can fill those of a redirect.
+    """
     config.add_route(name, pattern, **OWN_ROOT)
     add_open_view(config, launch_view, name)
     _add_rule(config, "lti launch routes", name, name, get_rules(config.registry).launch_routes.add)

@@ -118,6 +118,18 @@ def _directories(value: Any) -> tuple[str, ...]:
     return paths
 
 
+def _custom(value: Any) -> tuple[tuple[str, str], ...]:
+    if isinstance(value, Mapping):
+        return tuple((str(name), str(text)) for name, text in value.items())
+    text = "\n".join(value) if isinstance(value, list | tuple) else str(value)
+    pairs = []
+    for item in filter(str.strip, re.split(r"\n|(?<![=\s])[ \t]+(?=[\w.-]+=)", text)):
+        if not (found := re.fullmatch(r"([\w.-]+)\s*=\s*(.*)", item.strip())):
+            raise ValueError(f"takes NAME=VALUE, one a line, not {item.strip()!r}")
+        pairs.append((found[1], found[2]))
+    return tuple(pairs)
+
+
 # The next three never cite their value, which can hold a password.
 def _database_url(value: Any) -> str:
     try:
@@ -175,6 +187,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "lti.tool.description": _text,
     "lti.tool.icon_url": _url,
     "lti.tool.placements": _words,
+    "lti.tool.custom": _custom,
     "lti.tool.privacy_level": _one_of("public", "name_only", "email_only", "anonymous"),
 }
 

@@ -60,12 +60,12 @@ class Consumer:
 
     @property
     def principal(self) -> str:
-        """The principal that all of its users have."""
+        """The principal of everyone who launched from it."""
         return principal_names.consumer(self.key)
 
     @property
     def status(self) -> Status:
-        """Whether it has access now: active, disabled, not_yet or expired."""
+        """Whether it has access now, or else why not."""
         if not self.enabled:
             return "disabled"
         if self.enable_until and self.enable_until <= now():

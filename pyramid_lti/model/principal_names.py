@@ -6,17 +6,23 @@ from .roles import Role, as_role
 
 
 def consumer(key: str) -> str:
-    """Everyone who launched from this consumer."""
+    """Everyone who launched from the consumer with this `key`."""
     return _principal("consumer", [key], None)
 
 
 def context(key: str, id: str, role: Role | str | None = None) -> str:
-    """Everyone who launched from this course, or those with the course role."""
+    """Everyone who launched from the course `id` of the consumer `key`.
+
+    With `role`, only those who have it. Raises `ValueError` if that is no course role.
+    """
     return _principal("context", [key, id], role)
 
 
 def link(key: str, id: str, role: Role | str | None = None) -> str:
-    """Everyone who launched this resource link, or those with the course role."""
+    """Everyone who launched from the resource link `id` of the consumer `key`.
+
+    With `role`, only those who have it. Raises `ValueError` if that is no course role.
+    """
     return _principal("link", [key, id], role)
 
 

@@ -42,7 +42,7 @@ class Registration:
 
     @property
     def id(self) -> str:
-        """Derived from the consumer's key, the issuer and the client id."""
+        """What a grade target's `registration_id` names it by."""
         return digest(self.consumer_key, self.issuer, self.client_id)
 
 

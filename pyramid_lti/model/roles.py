@@ -74,22 +74,22 @@ class Role:
 
     @classmethod
     def course(cls, name: str) -> "Role":
-        """The course role `name`, such as `Instructor/Grader`. Raises `ValueError` if unknown."""
+        """The course role with this name. Raises `ValueError` for an unknown one."""
         return cls("course", name)
 
     @classmethod
     def institution(cls, name: str) -> "Role":
-        """The institution role `name`, such as `Faculty`. Raises `ValueError` if unknown."""
+        """The institution role with this name. Raises `ValueError` for an unknown one."""
         return cls("institution", name)
 
     @classmethod
     def system(cls, name: str) -> "Role":
-        """The system role `name`, such as `SysAdmin`. Raises `ValueError` if unknown."""
+        """The system role with this name. Raises `ValueError` for an unknown one."""
         return cls("system", name)
 
     @property
     def principal(self) -> str:
-        """The principal of those who have it, for an ACL."""
+        """The principal of everyone who has this role, for an ACL."""
         kind = "role" if self.scope == "course" else f"{self.scope}-role"
         return f"lti:{kind}:{self.name}"
 

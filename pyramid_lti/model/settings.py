@@ -32,6 +32,7 @@ class Settings:
     tool_description: str = ""
     tool_icon_url: str | None = None
     tool_placements: tuple[str, ...] | None = None
+    tool_custom: tuple[tuple[str, str], ...] = ()
     tool_privacy_level: str = "public"
     #: About settings that were not written as they should be.
     warnings: tuple[str, ...] = ()

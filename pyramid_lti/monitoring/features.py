@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..lti13.claims import section
-from ..lti13.names import ROSTER
+from ..model.course import offers_roster
 from ..model.launch import Launch, MessageType
 from ..model.roles import Role
 
@@ -35,7 +34,3 @@ def features_of(launch: Launch) -> Iterator[str]:
         yield "picker"
     # Only from the vocabulary, so that no LMS can fill the table with names of its own.
     yield from [ROLE + r.name for r in launch.roles if r.scope == "course"] or [ROLE]
-
-
-def offers_roster(launch: Launch) -> bool:
-    return bool(section(launch.claims, ROSTER))

@@ -39,7 +39,7 @@ class Queue:
 
 
 def get_status(request: Request, consumer_key: str | None = None) -> dict[str, Any]:
-    """Figures for monitoring, of one consumer or of all, ready to be written as JSON.
+    """Figures for monitoring, of the consumer `consumer_key` or of all, ready for JSON.
 
     `consumers` counts them by status, and is empty for a store that cannot be searched. `launches`
     has `today` and `last_30_days`, by UTC, each with `accepted` and `refused`; another worker's

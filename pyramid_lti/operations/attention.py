@@ -1,7 +1,7 @@
 """What an operator should look at soon, and what each LMS really sends."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -87,7 +87,7 @@ def needs_attention(
 
 def what_it_sends(consumer: Consumer, counts: Counts) -> Sent:
     seen = _by_consumer(counts)[consumer.key]
-    switches = _switches(consumer)
+    switches = find_product((consumer.consumer_version or "").partition(" ")[0]).switches
     features = [
         Feature(
             label,
@@ -101,12 +101,6 @@ def what_it_sends(consumer: Consumer, counts: Counts) -> Sent:
     ]
     roles = {k.removeprefix(ROLE): seen.total(k) for k in sorted(seen.days) if k.startswith(ROLE)}
     return Sent(seen.total(ACCEPTED), features, roles)
-
-
-def _switches(consumer: Consumer) -> Mapping[str, str]:
-    return getattr(
-        find_product((consumer.consumer_version or "").partition(" ")[0]), "switches", {}
-    )
 
 
 def _by_consumer(counts: Counts) -> dict[str, _Seen]:

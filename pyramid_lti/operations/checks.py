@@ -30,6 +30,7 @@ from ..web.state import get_settings
 from ..web.transactions import transaction_request
 from .consumers import SHORTEST_SECRET, all_consumers
 from .registrations import URL_FIELDS, registrations_of
+from .reruns import shared_links_warning
 
 _LOCAL = ("localhost", "127.0.0.1", "::1")
 
@@ -139,6 +140,8 @@ def _check_consumer(request: Request, consumer: Consumer) -> Iterator[Finding]:
         yield Finding(
             "note", f"The LMS still uses the secret that ends {consumer.previous_secret_until:%F}."
         )
+    if warning := shared_links_warning(request, consumer):
+        yield Finding("unsafe", warning)
     if len({each.issuer for each in registrations}) > 1:
         yield Finding("unsafe", "It has several issuers, whose users share accounts by their ids.")
     store = request.registry.getUtility(IRegistrationStore)
@@ -148,7 +151,7 @@ def _check_consumer(request: Request, consumer: Consumer) -> Iterator[Finding]:
             yield Finding(
                 "unsafe", f"Its client id {each.client_id!r} gets another platform's tokens."
             )
-        if not each.deployment_ids:
+        if not (each.deployment_ids or each.adopts_deployments):
             yield Finding("broken", f"The registration {each.client_id!r} has no deployment id.")
         if any(_is_plain_http(getattr(each, name)) for name in URL_FIELDS):
             yield Finding(

@@ -67,6 +67,7 @@ COLUMNS: dict[str, Callable[[str], Any]] = {
     "protected": _boolean,
     "consumer_guid": without_padding,
     "institution_roles": _boolean,
+    "links_by_course": _boolean,
     "previous_secret": _exact,
     "previous_secret_until": _date,
     "no_secret": _boolean,

@@ -12,17 +12,17 @@ from ..model.registration import Registration
 
 
 def get_course(request: Request, consumer_key: str, context_id: str) -> Course | None:
-    """The course with the LMS's id `context_id`, or None if nobody has launched from it.
+    """The course `context_id` of the consumer `consumer_key`, or None if nobody launched from it.
 
-    Raises `ServiceError` if the plugin has no database.
+    The id is the LMS's. Raises `ServiceError` if the plugin has no database.
     """
     return course_store(request).get(request, consumer_key, context_id)
 
 
 def iter_courses(request: Request, consumer_key: str | None = None) -> Iterator[Course]:
-    """Each course that was launched from, of one consumer or of all, read page by page.
+    """Each course that was launched from, of the consumer `consumer_key` or of all.
 
-    Raises `ServiceError` if the plugin has no database.
+    They are read page by page. Raises `ServiceError` if the plugin has no database.
     """
     return course_store(request).all(request, consumer_key)
 

@@ -19,7 +19,10 @@ from .courses import as_course, subject_of
 def get_grade_target(
     request: Request, consumer_key: str, user_id: str, resource_link_id: str
 ) -> GradeTarget | None:
-    """The target from that user's latest launch of that link, or None. The ids are the LMS's."""
+    """The target from the latest launch of `resource_link_id` by `user_id`, or None.
+
+    Both ids are as the LMS of the consumer `consumer_key` sent them.
+    """
     store = request.registry.getUtility(IGradeTargetStore)
     target: GradeTarget | None = store.get(request, consumer_key, user_id, resource_link_id)
     return target
@@ -28,9 +31,10 @@ def get_grade_target(
 def iter_grade_targets(
     request: Request, consumer_key: str, resource_link_id: str
 ) -> Iterator[GradeTarget]:
-    """The latest target of each user who has launched that link, whose id is the LMS's.
+    """The latest target of each user who has launched the link `resource_link_id`.
 
-    Raises `ServiceError` if the grade target store is no `IListableGradeTargetStore`.
+    The id is as the LMS of the consumer `consumer_key` sent it. Raises `ServiceError` if the grade
+    target store is no `IListableGradeTargetStore`.
     """
     store = request.registry.getUtility(IGradeTargetStore)
     if not hasattr(store, "for_link"):

@@ -38,8 +38,8 @@ def iter_line_items(
 ) -> Iterator[LineItem]:
     """This tool's columns in a course, or in a launch's, page by page.
 
-    Each filter keeps the columns with that value, also at an LMS that ignores it. Raises
-    `ServiceError` if the LMS offers no line items, or a call fails.
+    `tag`, `resource_id` and `resource_link_id` keep the columns with that value, also at an LMS
+    that ignores them. Raises `ServiceError` if the LMS offers no line items, or a call fails.
     """
     course = as_course(launch)
     link = find_link(request, launch, resource_link_id) if resource_link_id else None
@@ -84,7 +84,8 @@ def create_line_item(request: Request, launch: Launch | Course, item: LineItem) 
 def update_line_item(request: Request, launch: Launch | Course, item: LineItem) -> LineItem:
     """Put `item` in place of the column with its `id`, and return what the LMS now has.
 
-    Raises `ServiceError` if the LMS does not take it, and `ValueError` if it has no `id`.
+    Raises `ServiceError` if the LMS does not take it, and `ValueError` if it has no `id`. `launch`
+    is a launch or a `Course`.
     """
     if item.max_score != 0:  # a teacher may have made the column worth nothing
         check_max_score(item.max_score)
@@ -93,7 +94,10 @@ def update_line_item(request: Request, launch: Launch | Course, item: LineItem) 
 
 
 def delete_line_item(request: Request, launch: Launch | Course, item: LineItem) -> None:
-    """Remove the column `item` with its scores. Raises as `update_line_item` does."""
+    """Remove the column `item`, with its scores, from the course of `launch`.
+
+    Raises as `update_line_item` does.
+    """
     _change(request, launch, "DELETE", _checked_url(launch, item.id), None)
 
 

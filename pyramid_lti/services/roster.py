@@ -60,7 +60,7 @@ def iter_groups(
 
 
 def iter_group_sets(request: Request, course: Launch | Course) -> Iterator[Group]:
-    """The sets that a group's `set_ids` name. Raises `ServiceError` as `iter_groups` does."""
+    """The sets in `course` that a group's `set_ids` name. Raises as `iter_groups` does."""
     if not (url := (course := as_course(course)).group_sets_url):
         raise not_offered(course, "sets of groups here", "groups")
     return roster13.iter_groups(platform_of(request, course), url, "sets")

@@ -74,6 +74,8 @@ class _RedisStore:
 
 @implementer(INonceChecker)
 class RedisNonceChecker(_RedisStore):
+    """Keeps nonces in the Redis at `url`. While that is down, it raises `LaunchError`."""
+
     def claim(self, request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
         key = f"lti:nonce:{digest(consumer_key, nonce)}"
         with _refusing_on_outage():

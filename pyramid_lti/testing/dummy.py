@@ -28,7 +28,8 @@ def give_launch(
 
     It needs no database. `roles` and `params` are as for `launch_params`; with
     `lis_outcome_service_url` and `lis_result_sourcedid` the launch has a grade target. `userid` is
-    the session's, by default the one that `SQLProvisioner` would give.
+    the session's, by default the one that `SQLProvisioner` would give. The consumer `consumer_key`
+    need not exist.
     """
     sent, method = Params(launch_params(*roles, **params).items()), "HMAC-SHA1"
     envelope = Envelope(digest(consumer_key, repr(sent.pairs)), method)

@@ -20,6 +20,6 @@ def lti_login(testapp: Any) -> Callable[..., Any]:
 
 @pytest.fixture(params=["1.1", "1.3"])
 def lms(request: pytest.FixtureRequest, testapp: Any) -> Iterator[ConnectedLMS]:
-    """The practice LMS. A test that uses it runs once for each LTI version."""
+    """The practice LMS, connected to `testapp`. A test runs once for each LTI version."""
     with connected_lms(testapp, request.param) as connected:
         yield connected

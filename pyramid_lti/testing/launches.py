@@ -8,9 +8,10 @@ from ..model.roles import Role
 
 
 def launch_params(*roles: Role | str, **overrides: str | None) -> dict[str, str]:
-    """An unsigned launch, by default a learner's. An override of None leaves the parameter out.
+    """An unsigned launch with these `roles`, by default a learner's.
 
-    Each role gets a user of its own, so that a test can log in as one after the other.
+    `overrides` set parameters, and None leaves one out. Each role gets a user of its own, so that a
+    test can log in as one after the other.
     """
     names = [role.urn if isinstance(role, Role) else role for role in roles or [Role.LEARNER]]
     person = names[0].rpartition("/")[2] or "User"
@@ -34,5 +35,8 @@ def launch_params(*roles: Role | str, **overrides: str | None) -> dict[str, str]
 def sign_launch(
     url: str, params: Mapping[str, str], key: str, secret: str, method: str = "HMAC-SHA1"
 ) -> dict[str, str]:
-    """The form to POST to `url`. An `oauth_nonce` or `oauth_timestamp` in `params` is kept."""
+    """The form to POST to `url`, signed with `key` and `secret` by the OAuth `method`.
+
+    An `oauth_nonce` or `oauth_timestamp` in `params` is kept.
+    """
     return dict(sign(url, list(params.items()), key, secret, method))

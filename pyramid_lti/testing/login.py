@@ -21,9 +21,10 @@ from .launches import launch_params, sign_launch
 def login(
     testapp: Any, *roles: Role | str, consumer_key: str = "sample-lms", **params: str | None
 ) -> Any:
-    """Launch with these roles and parameters, and return the redirect to the first page.
+    """Launch WebTest's `testapp`, and return the redirect to the first page.
 
-    The consumer is created if the store does not have it. A refusal raises `AssertionError`.
+    `roles` and `params` are as for `launch_params`. The consumer `consumer_key` is created if the
+    store does not have it. A refusal raises `AssertionError`.
     """
     with tool_request(testapp) as request:
         consumer = ensure_consumer(request, consumer_key)

@@ -29,7 +29,10 @@ def blank_request(registry: Registry, environ: Mapping[str, Any] | None = None) 
 def transaction_request(
     registry: Registry, environ: Mapping[str, Any] | None = None
 ) -> Iterator[Request]:
-    """A request for scripts and background jobs. Its transaction commits at the block's end."""
+    """A request for scripts and background jobs. Its transaction commits at the block's end.
+
+    An exception aborts it instead. `environ` has WSGI values for the request to take over.
+    """
     request = blank_request(registry, environ)
     # Test fixtures, as in Pyramid's starter, run a transaction of their own and say so.
     transaction = nullcontext() if request.environ.get("tm.active") else request.tm

@@ -17,6 +17,7 @@ from ..support.signer import KEY
 IMPERSONAL = {
     *("consumer", "context", "resource_link", "registration", "deployment", "tool_key", "pass"),
     *("nonce", "launch_log", "launch_count", "delivery_lease", "delivery_pause", "compatibility"),
+    *("course", "course_link"),
 }
 BY_THE_SESSION_STORE = {"session", "session_fact"}
 

@@ -13,6 +13,8 @@ _NEWEST_FIRST = launch_log.c.id.desc()
 
 @implementer(ILaunchLog)
 class SQLLaunchLog(SQLStore):
+    """The default launch log."""
+
     def add(self, request: Request, refusal: Refusal) -> None:
         write(request, launch_log.insert().inline(), vars(refusal))
         # Unknown keys share one allowance, or each made-up key would bring its own.

@@ -14,6 +14,8 @@ from .tables import nonces
 
 @implementer(INonceChecker)
 class SQLNonceChecker(SQLStore):
+    """The default nonce checker. A nonce is spent when the launch commits."""
+
     def claim(self, request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
         return claim(request, digest(consumer_key, nonce), expires)
 

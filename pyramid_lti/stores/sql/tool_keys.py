@@ -14,6 +14,8 @@ from .tables import tool_keys
 
 @implementer(IToolKeyStore)
 class SQLToolKeyStore(SQLStore):
+    """The default store of the tool's keys, which it encrypts with `lti.secret_keys`."""
+
     def all(self, request: Request) -> Sequence[ToolKey]:
         sealer = get_sealer(request.registry)
         rows = read(request, select(tool_keys).order_by(tool_keys.c.created, tool_keys.c.kid))
