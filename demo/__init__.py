@@ -20,6 +20,7 @@ def main(global_config: dict[str, str], **settings: Any) -> Any:
         config.add_lti_permission("answer", Authenticated)
         config.add_lti_permission("set_up", Role.INSTRUCTOR)
         config.add_lti_redirect("pick", message_type=MessageType.CONTENT_SELECTION)
+        config.add_lti_redirect("review", message_type=MessageType.SUBMISSION_REVIEW)
         config.add_lti_redirect("setup", role=Role.INSTRUCTOR, first_launch=True)
         config.set_csrf_storage_policy(LTICSRFStoragePolicy())
         config.set_default_csrf_options(require_csrf=True)

@@ -18,8 +18,11 @@ def prepare(config_uri: str) -> str:
         lms, consumers = practice_lms(settings), registry.getUtility(IConsumerStore)
         key, secret = settings["practice_lms.key"], settings["practice_lms.secret"]
         # Each time, which undoes whatever was tried on it in the admin pages.
-        # Like Open edX, the practice LMS sends no course roles under LTI 1.3.
-        consumers.save(request, Consumer(key, secret, "Practice LMS", institution_roles=True))
+        # Like Open edX, it sends no course roles under LTI 1.3, and keeps link ids in a copy.
+        consumer = Consumer(
+            key, secret, "Practice LMS", institution_roles=True, links_by_course=True
+        )
+        consumers.save(request, consumer)
         registry.getUtility(IRegistrationStore).save(request, lms.registration)
     return f"{lms.url}/"
 

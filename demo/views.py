@@ -1,7 +1,7 @@
 from typing import Any
 
 from pyramid.config import Configurator
-from pyramid.httpexceptions import HTTPBadRequest, HTTPSeeOther
+from pyramid.httpexceptions import HTTPBadRequest, HTTPForbidden, HTTPSeeOther
 from pyramid.request import Request
 from pyramid.response import Response
 from pyramid.view import view_config
@@ -21,7 +21,7 @@ Page = dict[str, Any]
 
 def includeme(config: Configurator) -> None:
     config.add_route("home", "/")
-    for name in ("setup", "pick", "answer", "finish"):
+    for name in ("setup", "pick", "answer", "finish", "review"):
         config.add_route(name, f"/{name}")
     config.add_route("results", "/results/{activity}", factory=Results)
     config.scan(__name__)
@@ -79,7 +79,9 @@ def pick(request: Request) -> Page | Response:
         return return_content(request, [])
     name = _chosen_quiz(request)
     quiz = QUIZZES[name]
-    link = LinkItem(quiz.title, custom={"quiz": name}, max_score=len(quiz.questions))
+    link = LinkItem(
+        quiz.title, custom={"quiz": name}, max_score=len(quiz.questions), reviewable=True
+    )
     return return_content(request, [link])
 
 
@@ -93,6 +95,19 @@ def results(context: Results, request: Request) -> Page:
     )
     latest = {attempt.userid: (name, attempt) for attempt, name in attempts}
     return {"quiz": QUIZZES.get(context.activity.quiz), "rows": list(latest.values())}
+
+
+@view_config(route_name="review", permission="answer", renderer="review.html")
+def review(request: Request) -> Page:
+    launch, activity = request.lti, _activity(request)
+    if (learner := launch.for_user) is None:
+        raise HTTPBadRequest("Open a learner's work from the gradebook.")
+    userid = UserRecord.id_for(launch.consumer.key, learner.id)
+    if launch.roles.isdisjoint(STAFF) and userid != request.authenticated_userid:
+        raise HTTPForbidden
+    theirs = select(Attempt).filter_by(activity_id=activity.id, userid=userid).order_by(Attempt.id)
+    attempts = request.dbsession.scalars(theirs).all()
+    return {"learner": learner, "quiz": QUIZZES.get(activity.quiz or ""), "attempts": attempts}
 
 
 def _activity(request: Request) -> Activity:

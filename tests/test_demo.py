@@ -9,7 +9,7 @@ import demo
 from pyramid_lti import Role
 from pyramid_lti.operations import consumers
 from pyramid_lti.stores.sql.database import get_database
-from pyramid_lti.testing import transaction_request
+from pyramid_lti.testing import connected_lms, transaction_request
 
 from .support.operator import ROOT
 from .test_public_api import PUBLIC_MODULES
@@ -53,6 +53,32 @@ def test_whole_story_under_both_versions(testapp, lms):
     with transaction_request(testapp.app.registry) as request:
         consumers.erase_user(request, "practice-lms", "sample-learner")
     assert "Nobody has answered" in lms.launch("instructor", activity).maybe_follow()
+
+
+@pytest.mark.parametrize("like", ["moodle", "canvas"])
+def test_copy_of_a_course_keeps_its_quiz_and_starts_without_results(testapp, like):
+    with connected_lms(testapp, like=like) as lms:
+        form = lms.launch("instructor").follow().form
+        form["quiz"] = "cells"
+        form.submit()
+        lms.launch("learner").follow().form.submit()
+        copy = lms.copy_course()["week-1"]
+        assert "Inside the cell" in lms.launch("learner", copy).follow()
+        assert "Nobody has answered" in lms.launch("instructor", copy).maybe_follow()
+
+
+def test_review_shows_one_learners_attempts_and_only_in_a_review(testapp):
+    with connected_lms(testapp, "1.3") as lms:
+        form = lms.launch("instructor").follow().form
+        form["quiz"] = "cells"
+        form.submit()
+        assert "not answered yet" in lms.review().follow()
+        quiz = lms.launch("learner").follow().form
+        quiz["q0"] = "Nucleus"
+        quiz.submit()
+        lms.review().follow().mustcontain("Sample Learner: Inside the cell", "1 of 3")
+        lms.launch("learner").follow()
+        testapp.get("/review", status=400)
 
 
 def test_login_says_when_a_launch_is_refused(lti_login):

@@ -32,6 +32,21 @@ def test_pick_launch_answer_and_grade_also_after_an_outage(course, demo):
     expect(tool.get_by_role("row", name="Sample Learner")).to_contain_text("3 of 3")
 
 
+def test_teacher_reviews_from_the_gradebook_and_copies_the_course(course):
+    course.set_up()
+    course.open("Learner")
+    choose(course.tool, "Venus", "Jupiter", "Two", "Submit answers")
+    course.page.get_by_label("Instructor", exact=True).check()
+    course.page.get_by_role("button", name="Review").click()
+    expect(course.tool.get_by_role("heading")).to_have_text("Sample Learner: The solar system")
+    expect(course.tool.locator("main")).to_contain_text("2 of 3")
+
+    course.page.get_by_role("button", name="Copy the course").click()
+    course.page.get_by_role("heading", name="term 2").wait_for()
+    course.open("Instructor")
+    expect(course.tool.get_by_label("The solar system")).to_be_checked()
+
+
 def test_instructor_sets_up_and_a_guest_answers(course):
     course.set_up()
     course.open("Guest")
