@@ -84,7 +84,7 @@ class RotateForm(SecretForm):
 class RegistrationForm(Form):
     preset = SelectField(
         "Preset",
-        choices=[("", "None"), *((name, name) for name in PRESETS)],
+        choices=["", *PRESETS],  # type: ignore[list-item, unused-ignore]
         default="",
         description="When you save, it fills in the issuer and the URLs that you left empty.",
     )

@@ -36,6 +36,8 @@ CANVAS = Product(
     },
 )
 
+#: Its name in a cartridge, and in a developer key's JSON.
+EXTENSION_PLATFORM = "canvas.instructure.com"
 DEFAULT_PLACEMENTS = ("course_navigation", "assignment_selection", "link_selection")
 #: They exist under LTI 1.3 alone.
 NEWER_PLACEMENTS = {

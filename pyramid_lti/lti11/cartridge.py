@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from urllib.parse import urlsplit
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from ..lms.canvas import EXTENSION_PLATFORM
 from ..model.launch import MessageType
 from ..model.settings import Settings
 
@@ -31,13 +32,13 @@ def cartridge(
     }.items():
         if text:
             SubElement(root, f"blti:{name}").text = text
-    canvas = SubElement(root, "blti:extensions", platform="canvas.instructure.com")
+    extension = SubElement(root, "blti:extensions", platform=EXTENSION_PLATFORM)
     _add_properties(
-        canvas, privacy_level=settings.tool_privacy_level, domain=urlsplit(launch_url).netloc
+        extension, privacy_level=settings.tool_privacy_level, domain=urlsplit(launch_url).netloc
     )
     for name, message_type in placements.items():
         _add_properties(
-            SubElement(canvas, "lticm:options", name=name),
+            SubElement(extension, "lticm:options", name=name),
             enabled="true",
             url=launch_url,
             text=settings.tool_title,

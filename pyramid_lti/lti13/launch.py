@@ -77,7 +77,7 @@ def verify_launch(request: Request, form: Form) -> SignedMessage:
 def _as_review(launch: Launch) -> Launch:
     """It gets no grade target, because the reviewer's own is not the one that is meant."""
     if not (user := read_user(Params(for_user_params(launch.claims).items()))):
-        raise refusal("missing_claim", "The submission review has no for_user with a user_id.")
+        raise refusal("bad_message_type", "A submission review needs a for_user with a user_id.")
     return replace(launch, for_user=user, grade_target=None)
 
 

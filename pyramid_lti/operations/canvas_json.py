@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 
 from pyramid.request import Request
 
+from ..lms.canvas import EXTENSION_PLATFORM
 from ..lti13.names import MESSAGE_NAMES, SCOPES
 from ..model.launch import LTI_13
 from ..model.params import without_none
@@ -20,7 +21,7 @@ def canvas_configuration(request: Request) -> dict[str, object]:
     ]
     shown = without_none(text=settings.tool_title, icon_url=settings.tool_icon_url)
     extension = {
-        "platform": "canvas.instructure.com",
+        "platform": EXTENSION_PLATFORM,
         "domain": urlsplit(launch_url).netloc,
         "privacy_level": settings.tool_privacy_level,
         "settings": shown | {"placements": places},

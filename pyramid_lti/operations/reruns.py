@@ -15,5 +15,5 @@ def shared_links_warning(request: Request, consumer: Consumer) -> str | None:
     others = f", like {count - 1} more" if count > 1 else ""
     return (
         f"The link {quoted(example)} was seen in two courses{others}, so they share its content "
-        "and principals. To tell them apart, edit the consumer with --links-by-course."
+        "and principals. To tell links apart by course, edit the consumer (--links-by-course)."
     )

@@ -1,3 +1,4 @@
+import json
 import time
 
 import pytest
@@ -164,7 +165,7 @@ def test_custom_values_become_text_under_both_spellings(platform):
 def test_claim_of_any_type_gives_no_server_error(platform, site, claim, value):
     response = platform.send(**{claim: value})
     assert response.status_int in (303, 400, 403)
-    assert response.status_int != 303 or site.me()
+    assert response.status_int != 303 or json.loads(site.get("/me").text)  # which takes NaN
 
 
 def test_anonymous_launches_can_be_switched_on(make_site, stub):

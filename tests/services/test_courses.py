@@ -6,14 +6,16 @@ from urllib.parse import urlsplit
 import pytest
 from webob import Request, Response
 
-from pyramid_lti import MessageType, services
+from pyramid_lti import Consumer, MessageType, services
 from pyramid_lti.interfaces import IToolKeyStore
 from pyramid_lti.operations.checks import check
 from pyramid_lti.services import (
     Course,
     LineItem,
     Score,
+    ServiceError,
 )
+from pyramid_lti.stores import memory
 from pyramid_lti.stores.sql import get_dbsession, tables
 from pyramid_lti.testing import transaction_request
 from pyramid_lti.testing.lms import pages
@@ -213,3 +215,27 @@ def test_old_ids_reach_copies_reviews_and_targets(make_site, stub):
             ("course-1",),
             "user-1",
         )
+
+
+def test_own_provisioner_gets_courses_and_memberships_too(make_site):
+    site = make_site(
+        configure=lambda config: config.set_lti_provisioner(memory.MemoryProvisioner())
+    )
+    site.launch()
+    assert call(site, services.get_course, KEY, "course-1").id == "course-1"
+    assert (site.count("memberships"), site.count("users")) == (1, 0)
+
+
+def test_without_a_database_links_are_told_apart_and_courses_say_why_not(make_site):
+    def configure(config):
+        consumer = Consumer(KEY, SECRET, links_by_course=True)
+        config.set_lti_consumer_store(memory.MemoryConsumerStore([consumer]))
+        config.set_lti_nonce_checker(memory.MemoryNonceChecker())
+        config.set_lti_session_store(memory.MemorySessionStore())
+        config.set_lti_provisioner(memory.MemoryProvisioner())
+
+    site = make_site(configure=configure, consumer=False)
+    one, other, again = (site.launched(context_id=id)["link"]["id"] for id in "aba")
+    assert one == again != other
+    with pytest.raises(ServiceError, match="replaced all SQL stores"):
+        call(site, services.get_course, KEY, "a")

@@ -170,7 +170,7 @@ def test_review_is_refused_until_a_rule_gives_it_a_page(make_site, stub):
 def test_review_needs_its_learner_and_a_link_that_meets_the_constraints(site, stub):
     platform = Platform(site, stub)
     for change, code in [
-        ({"for_user": {"name": "No id"}}, "missing_claim"),
+        ({"for_user": {"name": "No id"}}, "bad_message_type"),
         ({"resource_link": ABSENT}, "missing_resource_link"),
         ({"resource_link": {"id": "x" * 21}}, "invalid_parameters"),
     ]:

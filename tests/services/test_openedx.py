@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from uuid import uuid4
 
 import pytest
@@ -12,7 +13,7 @@ from joserfc.jwk import RSAKey
 from pyramid_lti import services
 from pyramid_lti.delivery import history, outbox
 from pyramid_lti.interfaces import IToolKeyStore
-from pyramid_lti.services import GradeTarget, Score, ServiceError
+from pyramid_lti.services import GradeTarget, LineItem, Score, ServiceError
 from pyramid_lti.testing import transaction_request
 
 from ..support.operator import ROOT
@@ -101,3 +102,16 @@ def test_scores_under_lti_11(site, edx):
     with pytest.raises(ServiceError, match="can only replace a score") as error:
         call(site, services.delete_score, target)
     assert not error.value.retryable
+
+
+def test_job_makes_renames_and_finds_a_column(site, stub, edx):
+    tool, platform = edx["with_columns"], Platform(site, stub)
+    platform.register(client_id=tool["client_id"], token_url=tool["token_url"])
+    platform.launched(login=platform.login(client_id=tool["client_id"]), **tool["claims"])
+    with site.transaction() as request:
+        (course,) = services.iter_courses(request)
+        item = services.create_line_item(request, course, LineItem("Essay", 7.5, tag="essay"))
+        services.update_line_item(request, course, replace(item, label="Long essay"))
+        (found,) = services.iter_line_items(request, course, tag="essay")
+        assert (found.label, found.max_score) == ("Long essay", 8)
+        assert services.get_line_item(request, course, item.id) == found

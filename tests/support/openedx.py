@@ -68,14 +68,15 @@ def stub_host(url, secret):
     return block
 
 
-def add_tool(url, public_key):
+def add_tool(url, public_key, block, grades):
     from lti_consumer.models import LtiConfiguration
     from opaque_keys.edx.keys import UsageKey
 
     tool = LtiConfiguration.objects.create(
         version=LtiConfiguration.LTI_1P3,
         config_store=LtiConfiguration.CONFIG_ON_DB,
-        location=UsageKey.from_string(BLOCK),
+        location=UsageKey.from_string(block),
+        lti_advantage_ags_mode=grades,
     )
     tool.lti_1p3_passport.lti_1p3_tool_public_key = public_key
     tool.lti_1p3_passport.save()
@@ -105,7 +106,9 @@ def main(secret):
         return answer(environ, start_response)
 
     server.set_app(app)
-    print(json.dumps(add_tool(url, sys.stdin.read())), flush=True)
+    tool = add_tool(url, key := sys.stdin.read(), BLOCK, "declarative")
+    tool["with_columns"] = add_tool(url, key, f"{BLOCK}2", "programmatic")
+    print(json.dumps(tool), flush=True)
     server.serve_forever()
 
 
