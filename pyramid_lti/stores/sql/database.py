@@ -15,7 +15,7 @@ from ...model.errors import refusal
 from ...web.state import get_settings, per_application
 from ...web.transactions import blank_request
 from . import schema
-from .engines import open_engine, stop_preparing_statements
+from .engines import open_engine, stop_preparing_statements, wait_longer_for_sqlite
 from .types import MYSQL
 
 
@@ -53,6 +53,7 @@ class Database:
         with self._lock:
             if self._engine is None:
                 self._engine = self._choose_engine()
+                wait_longer_for_sqlite(self._engine)
                 if not get_settings(self._registry).prepared_statements:
                     stop_preparing_statements(self._engine)
             return self._engine

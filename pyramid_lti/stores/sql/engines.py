@@ -59,6 +59,19 @@ def stop_preparing_statements(engine: Engine) -> None:
         event.listen(engine, "checkout", stop, insert=True)
 
 
+def wait_longer_for_sqlite(engine: Engine) -> None:
+    """The driver's default of five seconds is too short for a class that arrives at once."""
+
+    def lengthen(connection: sqlite3.Connection, record: Any, proxy: object) -> None:
+        if not record.info.get("lti.waits"):
+            record.info["lti.waits"] = True
+            if connection.execute("PRAGMA busy_timeout").fetchone()[0] == 5000:
+                connection.execute(f"PRAGMA busy_timeout = {_SQLITE_WAIT_SECONDS * 1000}")
+
+    if engine.name == "sqlite":
+        event.listen(engine, "checkout", lengthen)
+
+
 def _connect_arguments(url: URL, patience: int) -> dict[str, Any]:
     arguments: dict[str, Any] = {}
     if "connect_timeout" not in url.query and url.get_driver_name() != "pg8000":
