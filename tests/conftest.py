@@ -18,7 +18,7 @@ from .support.operator import Operator  # noqa: E402
 from .support.outcomes import PRIVATE  # noqa: E402
 from .support.school import school_for  # noqa: E402
 
-pytest_plugins = ["pyramid_lti.testing.fixtures"]
+pytest_plugins = ["pyramid_lti.testing.fixtures", "tests.support.speed"]
 
 
 def skip_reasons(reporter):

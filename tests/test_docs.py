@@ -61,6 +61,7 @@ def test_readme(monkeypatch):
     assert browser.send(launch, url).follow().json["link"] == "link-1"
 
 
+@pytest.mark.slow
 def test_tutorial():
     assert "No refused launches" in follow("docs/tutorial.md")
     assert "3 passed" in run(sys.executable, "-m", "pytest", "-p", "no:cacheprovider")

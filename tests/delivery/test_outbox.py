@@ -174,6 +174,7 @@ def test_older_score_that_commits_late_is_dropped(make_site, new_database, stub)
     assert (scores_sent(stub), deliver(site.registry, now=True)) == ([0.9], [])
 
 
+@pytest.mark.slow
 def test_several_workers_send_each_score_once(operator, site, stub, target):
     backlog(site, [(replace(target, user_id=str(n)), n / 100) for n in range(100)])
     workers = [operator.spawn("deliver") for _ in range(3)]
@@ -181,6 +182,7 @@ def test_several_workers_send_each_score_once(operator, site, stub, target):
     assert sorted(scores_sent(stub)) == [n / 100 for n in range(100)]
 
 
+@pytest.mark.slow
 def test_score_survives_a_killed_worker(operator, site, stub, target, time_machine):
     stub.routes["/outcomes"] = gate = Gate()
     backlog(site, [(target, 0.5)])
@@ -247,6 +249,7 @@ def test_disabled_consumers_scores_wait(site, stub, target):
     assert [each.result for each in deliver(site.registry, now=True)] == ["sent"]
 
 
+@pytest.mark.slow
 def test_loop_delivers_until_it_is_stopped(operator, site, stub, target):
     worker = operator.spawn("deliver", "--loop", "--interval", "1")
     try:

@@ -36,13 +36,13 @@ def open_dump(dump, settings, make_site, time_machine):
 def test_dump_opens_whole(dump, unmigrated, make_site, time_machine):
     restore(dump, unmigrated["sqlalchemy.url"])
     site, held = open_dump(dump, unmigrated, make_site, time_machine)
-    assert_whole(site, held)
     if dump.stem >= "0002":
         with site.transaction() as request:
             assert get_course(request, KEY, "course-1").title == "Biology"
-            assert get_status(request)["launches"]["today"]["accepted"] >= 2
+            assert get_status(request)["launches"]["today"] == {"accepted": 2, "refused": 1}
             assert history.count(request, "sent", history.Filter(KEY)) == 1
         assert site.count("memberships") == 1
+    assert_whole(site, held)
 
 
 def test_first_format_opens_whole_from_redis(make_site, time_machine):

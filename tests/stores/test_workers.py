@@ -24,7 +24,8 @@ from ..support import starter
 from ..support.app import Browser, accepted, build_app, refused
 from ..support.signer import signed
 
-processes = multiprocessing.get_context("spawn")
+processes = multiprocessing.get_context("forkserver")
+processes.set_forkserver_preload([__name__, "alembic.command", "psycopg", "pymysql", "redis"])
 
 
 def first_goes_to_marks(config):
@@ -84,6 +85,7 @@ def test_one_message_sent_to_many_processes_opens_one_session(make_site, backend
 
 
 @pytest.mark.parametrize("configure", [first_goes_to_marks, as_in_the_starter])
+@pytest.mark.slow
 def test_class_of_200_opens_a_new_link(make_site, database, configure):
     site = make_site(database, configure)
     site.edit_consumer(protected=True)
