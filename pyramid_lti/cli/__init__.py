@@ -1,5 +1,6 @@
 """`plti CONFIG COMMAND`: manage an LTI tool from the command line."""
 
+import io
 import logging
 import os
 import re
@@ -35,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(["CONFIG", *words] if asks_without_file else words)
     # Commands print their own results. Without a handler, Python would print warnings too.
     logging.getLogger("pyramid_lti").addHandler(logging.NullHandler())
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         _check_text(vars(arguments).values())
         return int(arguments.run(_load(arguments.config), arguments) or 0)

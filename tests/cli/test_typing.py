@@ -168,3 +168,9 @@ def test_private_members_are_neither_stored_nor_published(site):
         site.registry.getUtility(IToolKeyStore).save(request, key)
     assert site.get("/lti/jwks").json["keys"][0].keys() == {"kty", "n", "e", "kid"}
     assert private["d"] not in str(site.rows("tool_keys"))
+
+
+def test_name_that_the_terminal_cannot_show_is_escaped(operator, monkeypatch):
+    operator.site.edit_consumer(name="Zoë")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert r"Zo\xeb" in operator.spawn("consumer", "show", KEY).communicate()[0]
