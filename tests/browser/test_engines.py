@@ -162,9 +162,7 @@ def test_download_in_a_new_tab_has_the_session(visitor, downloads, attributes):
 
 def test_frame_fits_the_page_and_the_lms_hears_of_unsaved_changes(visitor):
     def in_course(script):
-        return visitor.at_course().until(
-            lambda: visitor.run("return window.eval(arguments[0])", script)
-        )
+        return visitor.at_course().until(lambda: visitor.run(f"return {script}"))
 
     def in_tool(script):
         visitor.at_tool().until(lambda: visitor.run(f"{script}; return true"))
@@ -179,10 +177,12 @@ def test_frame_fits_the_page_and_the_lms_hears_of_unsaved_changes(visitor):
     in_tool("document.body.style.height = ''")
     in_course(f"{height} < 800")
 
+    may_leave = "window.dispatchEvent(new Event('beforeunload', {cancelable: true}))"
+    in_course("!window.addEventListener('message', (e) => document.title += e.data.message)")
     visitor.at_tool().click("[value=planets]")
-    in_course("unloadMessage == 'The quiz is not saved yet.'")
+    in_course(f"document.title.includes('The quiz is not saved yet.') && !{may_leave}")
     visitor.at_tool().click("form button")
-    in_course("unloadMessage === null")
+    in_course(may_leave)
 
     visitor.at_tool().see("Nobody has answered")
     in_tool("document.body.style.cssText = 'min-height: 100vh; margin: 20px'")
