@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.options import ArgOptions
+from urllib3.exceptions import ProtocolError
 
 from ..support.network import free_port, wait_for_port
 from .marionette import Marionette
@@ -38,16 +39,23 @@ _FIREFOX = {
 @contextmanager
 def browser(engine, home):
     with ExitStack() as stack:
-        machine = _Machine(stack, home)
-        connection, extra = {"chromium": _chromium, "firefox": _firefox, "webkit": _webkit}[engine](
-            machine
-        )
-        options = ArgOptions()
-        options.capabilities.update(_CAPABILITIES | extra)
-        driver = webdriver.Remote(connection, options=options)
-        driver.set_page_load_timeout(30)
-        driver.set_window_size(1280, 1100)
+        try:
+            driver = _open(engine, _Machine(stack, home))
+        except ProtocolError:  # on a busy machine, WebKit's driver can die as it connects
+            stack.close()
+            driver = _open(engine, _Machine(stack, home))
         yield driver
+
+
+def _open(engine, machine):
+    start = {"chromium": _chromium, "firefox": _firefox, "webkit": _webkit}[engine]
+    connection, extra = start(machine)
+    options = ArgOptions()
+    options.capabilities.update(_CAPABILITIES | extra)
+    driver = webdriver.Remote(connection, options=options)
+    driver.set_page_load_timeout(30)
+    driver.set_window_size(1280, 1100)
+    return driver
 
 
 class _Machine:
