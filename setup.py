@@ -66,7 +66,7 @@ setup(
         "pyramid_tm>=2.5",
         "requests>=2.32.2",
         "SQLAlchemy>=2.0.30",
-        "transaction>=3",
+        "transaction>=3.0.1",  # 3.0.0 hides an error in a hook before the commit
         "urllib3>=2.6.3",
         "WTForms>=3.1",
         "zope.interface>=6",
