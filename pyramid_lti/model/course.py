@@ -137,8 +137,9 @@ def link_of(launch: Launch) -> CourseLink | None:
 
 def offers_roster(launch: Launch) -> bool:
     """Under either version."""
-    course = Course.from_launch(launch)
-    return bool(course.roster_url or course.memberships_url or course.extension_id)
+    return bool(
+        _offers_11(launch) if launch.version == LTI_11 else _offers_13(launch)["roster_url"]
+    )
 
 
 def product_for(course: Course) -> Product:

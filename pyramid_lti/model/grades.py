@@ -16,6 +16,7 @@ from ..lms.product import Product
 from .text import digest
 
 Progress = Literal["started", "submitted", "graded"]
+_encode = json.JSONEncoder(separators=(",", ":")).encode
 #: Left out of the JSON while they have these values, so that older programs can still read it.
 _LATER_TARGET_FIELDS = {"context_id": None, "family": None, "points": None}
 _LATER_SCORE_FIELDS = {"progress": "graded", "regrade": False, "extra_credit": False}
@@ -56,7 +57,7 @@ class GradeTarget:
 
     def to_json(self) -> str:
         """Text that `from_json` turns back into this target."""
-        return json.dumps(_without(vars(self), _LATER_TARGET_FIELDS), separators=(",", ":"))
+        return _encode(_without(vars(self), _LATER_TARGET_FIELDS))
 
     @classmethod
     def from_json(cls, text: str) -> "GradeTarget":

@@ -4,6 +4,8 @@ import hashlib
 import json
 import re
 from collections.abc import Collection, Mapping
+from functools import lru_cache
+from json.encoder import encode_basestring_ascii
 from urllib.parse import quote, unquote_plus, urlencode, urlsplit
 
 _DEFAULT_PORTS = {"http": 80, "https": 443}
@@ -13,7 +15,9 @@ _WEB_URL = re.compile(r"https?://[^\s/?#\\@]+([/?#][^\x00-\x1f\x7f]*)?", re.IGNO
 
 def digest(*parts: str | None) -> str:
     """128 bits, in hex, that stand for exactly these parts. Stored ids depend on this recipe."""
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+    # As `json.dumps(parts)`, which would set an encoder up for each of a launch's dozen calls.
+    items = [encode_basestring_ascii(p) if isinstance(p, str) else json.dumps(p) for p in parts]
+    return hashlib.sha256(f"[{', '.join(items)}]".encode()).hexdigest()[:32]
 
 
 def one_line(text: str, limit: int = 1000) -> str:
@@ -29,15 +33,20 @@ def quoted(value: object) -> str:
 
 def web_url(text: object) -> str | None:
     """The text if it is an absolute http(s) URL, else None."""
-    if not isinstance(text, str) or not _WEB_URL.fullmatch(url := text.strip()):
+    if not isinstance(text, str) or not (found := _WEB_URL.fullmatch(url := text.strip())):
         return None
+    return url if _has_usable_host(url.removesuffix(found[1] or "")) else None
+
+
+@lru_cache(256)
+def _has_usable_host(start: str) -> bool:
     try:
-        parts = urlsplit(url)
+        parts = urlsplit(start)
         usable = parts.hostname and parts.port != 0 and parts.netloc.isprintable()
         parts.netloc.encode("idna")
     except ValueError:
-        return None
-    return url if usable else None
+        return False
+    return bool(usable)
 
 
 def origin(url: str) -> str:
