@@ -53,7 +53,7 @@ def page(chromium, cookies, tmp_path):
             ],
             viewport={"width": 1280, "height": 1000},
         )
-        context.set_default_timeout(30_000)
+        context.set_default_timeout(15_000)
         errors = []
         context.on("weberror", lambda error: errors.append(error.error))
         yield context.pages[0]

@@ -30,9 +30,11 @@ def reuse_keys_and_templates(monkeypatch):
     numbers = count()
 
     def generate_key(size, parameters=None):
+        if parameters:  # the practice LMS keeps its keys across tests, and they must all differ
+            return _generate_key(size, parameters)
         key = _key(next(numbers))
         assert key.key_size == size
-        return RSAKey(key, key, parameters)
+        return RSAKey(key, key)
 
     def compile_once(environment, source, *arguments, **options):
         key = (
