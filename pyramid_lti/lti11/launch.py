@@ -27,6 +27,7 @@ from .quirks import field_readings, url_readings
 from .signature import HASHES, Signable
 
 _REQUIRED_OAUTH = ["oauth_signature", "oauth_signature_method", "oauth_timestamp", "oauth_nonce"]
+_TIMESTAMP = re.compile(r"[0-9]{1,16}(\.[0-9]{1,9})?")
 
 
 def verify_launch(request: Request, form: Form) -> SignedMessage:
@@ -61,8 +62,9 @@ def _find_consumer(request: Request, params: Params) -> Consumer:
 
 def _check_oauth_fields(params: Params) -> str:
     """Returns the signature method."""
-    counts = Counter(name for name, _ in params.pairs if name.startswith("oauth_"))
-    if repeated := [name for name, count in counts.items() if count > 1]:
+    names = [name for name, _ in params.pairs if name.startswith("oauth_")]
+    if len(set(names)) < len(names):
+        repeated = [name for name, count in Counter(names).items() if count > 1]
         raise refusal("repeated_oauth_parameter", f"Sent more than once: {quoted(repeated)}.")
     if missing := [name for name in _REQUIRED_OAUTH if not params.get(name)]:
         raise refusal("missing_oauth_parameter", f"Missing: {', '.join(missing)}.")
@@ -85,7 +87,7 @@ def _check_signature(
         for url in url_readings(request):
             for secret in secrets:
                 if fields.matches(signature, url, secret):
-                    return Params(p for p in pairs if not p[0].startswith("oauth_")), secret
+                    return Params([p for p in pairs if not p[0].startswith("oauth_")]), secret
     raise refusal("bad_signature", explain_signature(request, form, consumer, method, tried))
 
 
@@ -109,7 +111,7 @@ def _check_is_launch(params: Params) -> None:
 
 def _check_timestamp(request: Request, timestamp: str) -> datetime:
     """Returns the time from which this timestamp no longer passes."""
-    if not re.fullmatch(r"[0-9]{1,16}(\.[0-9]{1,9})?", timestamp):
+    if not _TIMESTAMP.fullmatch(timestamp):
         raise refusal("bad_timestamp", f"oauth_timestamp is {quoted(timestamp)}, not a number.")
     window = get_settings(request.registry).timestamp_window
     signed_at = int(float(timestamp))

@@ -11,7 +11,6 @@ from typing import Literal
 from urllib.parse import parse_qsl, urlsplit
 
 from oauthlib.oauth1.rfc5849 import signature as rfc5849
-from oauthlib.oauth1.rfc5849.utils import escape
 
 from ..model.params import Pairs
 
@@ -42,15 +41,15 @@ class Signable:
 
     def __init__(self, pairs: Iterable[tuple[str, str]], method: str) -> None:
         self.pairs = [pair for pair in pairs if pair[0] != "oauth_signature"]
-        escaped = sorted((_escape(name), _escape(value)) for name, value in self.pairs)
+        escaped = sorted([(_escape(name), _escape(value)) for name, value in self.pairs])
         normal = "&".join(map("=".join, escaped))
-        # What `escape` would give, but faster: no other character is left to escape.
+        # What `_escape` would give, but faster: no other character is left to escape.
         self._fields = normal.replace("%", "%25").replace("&", "%26").replace("=", "%3D")
         self._hash = HASHES[method]
 
     def signature(self, url: str, secret: str, verb: Verb = "POST") -> str:
-        text = rfc5849.signature_base_string(verb, url, "") + self._fields
-        mac = hmac.digest(f"{escape(secret)}&".encode(), text.encode(), self._hash)
+        text = f"{verb}&{_escape(url)}&{self._fields}"
+        mac = hmac.digest(f"{_escape(secret)}&".encode(), text.encode(), self._hash)
         return base64.b64encode(mac).decode()
 
     def matches(self, signature: str, url: str, secret: str) -> bool:

@@ -20,7 +20,7 @@ Topics = Collection[tuple[str, str]]
 
 _FACTS = {kind.__name__: kind for kind in Fact.__subclasses__()}
 _PARTS = {"access": Access, "roles": Roles}
-_encode = json.JSONEncoder(separators=(",", ":"), default=vars).encode
+_encode = json.JSONEncoder(separators=(",", ":"), default=vars, check_circular=False).encode
 
 
 def record(request: Request, facts: Iterable[Fact]) -> None:
@@ -97,11 +97,9 @@ def keeps_facts(store: object) -> bool:
 
 def _to_store(fact: Fact, max_age: timedelta) -> SessionFact:
     time = datetime.fromtimestamp(fact.at / NANOSECONDS, UTC)
-    if isinstance(fact, Started | Issued):
-        expires, consumer_key = (
-            datetime.fromtimestamp(fact.access.ends, UTC),
-            fact.access.consumer_key,
-        )
+    if isinstance(fact, (Started, Issued)):
+        expires = datetime.fromtimestamp(fact.access.ends, UTC)
+        consumer_key = fact.access.consumer_key
     else:  # by then, all that it could end has run out
         expires, consumer_key = time + max_age, None
     data = _encode([type(fact).__name__, vars(fact)])

@@ -1,7 +1,5 @@
 """Secrets at rest."""
 
-from functools import lru_cache
-
 from cryptography.fernet import Fernet, InvalidToken, MultiFernet
 from pyramid.registry import Registry
 
@@ -14,8 +12,6 @@ _PLAIN = "plain:"
 class Sealer:
     def __init__(self, keys: tuple[str, ...]) -> None:
         self._fernet = MultiFernet(map(Fernet, keys)) if keys else None
-        # Every request opens its consumer's secret, and one token always gives the same text.
-        self._decrypt = lru_cache(1024)(self._decrypt_anew)
 
     def seal(self, secret: str | None) -> str | None:
         if not secret:
@@ -28,9 +24,7 @@ class Sealer:
         """None also where no key fits, so that one bad row does not stop a whole listing."""
         if stored is None or not stored.startswith(ENCRYPTED):
             return stored and stored.removeprefix(_PLAIN)
-        return self._decrypt(stored.removeprefix(ENCRYPTED))
-
-    def _decrypt_anew(self, token: str) -> str | None:
+        token = stored.removeprefix(ENCRYPTED)
         try:
             return self._fernet.decrypt(token).decode() if self._fernet else None
         except InvalidToken:

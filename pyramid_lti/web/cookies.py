@@ -32,7 +32,8 @@ def read_frame_cookie(request: Request, name: str) -> str | None:
 
 def read_cookie(request: Request, name: str) -> str | None:
     """The first of its name, which has the longest path: another tool may share the host."""
-    match = re.search(rf"(?:^|;)\s*{name}=([!-:<-~]*)", request.environ.get("HTTP_COOKIE", ""))
+    header = request.environ.get("HTTP_COOKIE", "")
+    match = re.search(rf"(?:^|;)\s*{name}=([!-:<-~]*)", header) if name in header else None
     return match[1].strip('"') if match else None
 
 

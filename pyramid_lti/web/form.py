@@ -57,6 +57,8 @@ def read_fields(request: Request) -> Params:
 
 
 def _read_query(request: Request) -> Pairs:
+    if not request.query_string:
+        return []
     raw = request.query_string.encode("latin-1", "replace")
     settings = get_settings(request.registry)
     _check_limits(settings, len(raw), raw.count(b"&") >= settings.max_fields)
@@ -95,7 +97,7 @@ def _check_limits(settings: Settings, size: int, too_many_fields: bool) -> None:
 
 def _decode(raw: bytes, part: str) -> Pairs:
     try:
-        fields = (field.partition(b"=") for field in raw.replace(b"+", b" ").split(b"&") if field)
+        fields = [field.partition(b"=") for field in raw.replace(b"+", b" ").split(b"&") if field]
         return [(_unquote(name), _unquote(value)) for name, _, value in fields]
     except UnicodeDecodeError:
         detail = f"The {part} is not UTF-8. The LMS's launch page must be served as UTF-8."

@@ -1,7 +1,8 @@
+from functools import lru_cache
 from typing import Any
 
 from pyramid.request import Request
-from sqlalchemy import ColumnElement, Row, and_, bindparam, func, or_, select
+from sqlalchemy import ColumnElement, and_, bindparam, func, or_, select
 from zope.interface import implementer
 
 from ...interfaces import IEditableConsumerStore
@@ -9,7 +10,7 @@ from ...model.clock import now
 from ...model.consumer import Consumer, ConsumerPage, ConsumerQuery, Status, as_saved, taken_key
 from ...model.launch import Launch
 from ...model.lms_details import consumer_changes, wrong_guid
-from ..sealing import get_sealer
+from ..sealing import Sealer, get_sealer
 from .database import SQLStore
 from .erasure import purge_consumer
 from .statements import dialect_of, insert_new, read, write
@@ -25,8 +26,9 @@ class SQLConsumerStore(SQLStore):
     """The default consumer store. It encrypts secrets with `lti.secret_keys`, if that is set."""
 
     def get(self, request: Request, key: str) -> Consumer | None:
-        row = read(request, _BY_KEY, {"key": key}).first()
-        return _consumer(request, row) if row and row.consumer_key == key else None
+        rows = read(request, _BY_KEY, {"key": key}).all()
+        consumer = _consumer(get_sealer(request.registry), tuple(rows[0])) if rows else None
+        return consumer if consumer and consumer.key == key else None
 
     def record_launch(self, request: Request, launch: Launch) -> None:
         if not (changes := consumer_changes(launch)):
@@ -82,11 +84,14 @@ class SQLConsumerStore(SQLStore):
         page = select(consumers).where(*conditions).order_by(c.consumer_key)
         count = total.scalar_one()
         rows = read(request, page.offset(query.offset).limit(query.limit))
-        return ConsumerPage([_consumer(request, row) for row in rows], count)
+        sealer = get_sealer(request.registry)
+        return ConsumerPage([_consumer(sealer, tuple(row)) for row in rows], count)
 
 
-def _consumer(request: Request, row: "Row[*tuple[Any, ...]]") -> Consumer:
-    values, sealer = dict(zip(_COLUMNS, row, strict=True)), get_sealer(request.registry)
+@lru_cache(1024)
+def _consumer(sealer: Sealer, row: tuple[Any, ...]) -> Consumer:
+    """Every request reads its consumer's row anew, but an equal row needs no second decryption."""
+    values = dict(zip(_COLUMNS, row, strict=True))
     sealed = values.pop("secret")
     secret = sealer.open(sealed)
     values["previous_secret"] = sealer.open(values["previous_secret"])

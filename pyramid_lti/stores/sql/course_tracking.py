@@ -1,8 +1,8 @@
 """Keeping each `Course` and `CourseLink` current, with no write when a launch tells nothing new."""
 
-from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 from pyramid.request import Request
@@ -24,15 +24,13 @@ def track_course(request: Request, rows: LaunchRows) -> None:
     if rows.launch.context is None:
         return
     seen, row = Course.from_launch(rows.launch), rows.stored[courses]
-    if seen.to_json() == row["data"]:
-        return
-    with suppress(ValueError):  # a row that is missing or damaged is written anew
-        stored = Course.from_json(row["data"])
+    stored = _parse(Course, row["data"])
+    if stored and seen != stored:
         if not link_changed and now() - row["updated"] < _REFRESH:
             seen = _without_what_varies(seen, stored)
-        if (seen := updated_course(stored, seen)) == stored:
-            return
-    _save(request, rows, courses, {"data": seen.to_json()})
+        seen = updated_course(stored, seen)
+    if seen != stored:
+        _save(request, rows, courses, {"data": seen.to_json()})
 
 
 def claim_link(request: Request, rows: LaunchRows) -> str | None:
@@ -47,6 +45,15 @@ def claim_link(request: Request, rows: LaunchRows) -> str | None:
     rows.stored[course_links].update(stored)
     rows.links_course = stored["first_context"]
     return rows.links_course
+
+
+@lru_cache(1024)
+def _parse(kind: type[Course | CourseLink], text: str | None) -> Any:
+    """None for a row that is missing or damaged, which is then written anew."""
+    try:
+        return kind.from_json(text or "")
+    except ValueError:
+        return None
 
 
 def _without_what_varies(seen: Course, stored: Course) -> Course:
@@ -64,14 +71,13 @@ def _track_link(request: Request, rows: LaunchRows, seen: CourseLink) -> bool:
         changes["first_context"] = first
     if context not in (None, first) and not row["other_context"]:
         changes["other_context"] = context
-    if (text := seen.to_json()) != row["data"]:
-        with suppress(ValueError):
-            stored = CourseLink.from_json(row["data"])
-            if stored.context_id == seen.context_id and now() - row["updated"] < _REFRESH:
-                seen = replace(seen, extension_id=stored.extension_id or seen.extension_id)
-            text = updated_link(stored, seen).to_json()
-    if text != row["data"]:
-        changes["data"] = text
+    stored = _parse(CourseLink, row["data"])
+    if stored and seen != stored:
+        if stored.context_id == seen.context_id and now() - row["updated"] < _REFRESH:
+            seen = replace(seen, extension_id=stored.extension_id or seen.extension_id)
+        seen = updated_link(stored, seen)
+    if seen != stored:
+        changes["data"] = seen.to_json()
     if changes:
         _save(request, rows, course_links, changes)
     return bool(changes)

@@ -53,7 +53,6 @@ class Database:
         with self._lock:
             if self._engine is None:
                 self._engine = self._choose_engine()
-                wait_longer_for_sqlite(self._engine)
                 if not get_settings(self._registry).prepared_statements:
                     stop_preparing_statements(self._engine)
             return self._engine
@@ -97,6 +96,7 @@ class Database:
             # Also when both name one database: two SQLite writers in one request deadlock.
             if url is None or make_url(url) == engine.url:
                 self.shared = True
+                wait_longer_for_sqlite(engine)
                 return engine
         options = {"url": url} if url else self._inherited_options()
         return open_engine(options, get_settings(self._registry).database_timeout)

@@ -28,6 +28,7 @@ from .types import Digest, storable
 Details = dict[str, str | None]
 Ids = dict[Table, str | None]
 
+#: What is read of each table, in this order.
 _COMPARED = {
     accounts: ("id", "userid"),
     users: ("id", "given_name", "family_name", "full_name", "email", "sourcedid"),
@@ -38,10 +39,11 @@ _COMPARED = {
     course_links: ("data", "updated", "first_context", "other_context"),
     memberships: ("id", "role_names", "subject", "is_visitor"),
 }
+_PARAMETERS = {(n, table): f"{table.name}_{n}" for n in (0, 1) for table in _COMPARED}
 
 
 def _select_all_at_once(number: int) -> Any:
-    ids = (bindparam(f"{t.name}_{number}", type_=Digest).label(t.name) for t in _COMPARED)
+    ids = (bindparam(_PARAMETERS[number, t], type_=Digest).label(t.name) for t in _COMPARED)
     source: Any = (wanted := select(*ids).subquery())
     for table in _COMPARED:
         source = source.outerjoin(table, table.c.id == wanted.c[table.name])
@@ -59,6 +61,7 @@ def _ids_of(launch: Launch) -> Ids:
     context_id = ContextRecord.id_for(key, context.id) if context else None
     link = launch.resource_link
     link_id = ResourceLinkRecord.id_for(key, link.id) if link else None
+    member_id = MembershipRecord.id_for(key, context.id, user.id) if user and context else None
     return {
         accounts: user_id,
         users: user_id,
@@ -67,9 +70,7 @@ def _ids_of(launch: Launch) -> Ids:
         links: link_id,
         course_links: link_id,
         grade_targets: user_link_of(launch.grade_target) if launch.grade_target else None,
-        memberships: MembershipRecord.id_for(key, context.id, user.id)
-        if user and context
-        else None,
+        memberships: member_id,
     }
 
 
@@ -79,7 +80,7 @@ class LaunchRows:
         values = iter(row)
         #: Kept up to date with what this launch writes. A row that is missing has None throughout.
         self.stored: dict[Table, dict[str, Any]] = {
-            table: {name: next(values) for name in names} for table, names in _COMPARED.items()
+            table: dict(zip(names, values, strict=False)) for table, names in _COMPARED.items()
         }
         #: The course that the link was first seen in, as far as the tables knew.
         self.links_course: str | None = (
@@ -89,6 +90,8 @@ class LaunchRows:
     def save(self, request: Request, table: Table, lms_id: str, details: Details) -> bool:
         """True if this created the record. A detail that was not sent stays as it is."""
         id, stored = self.ids[table], self.stored[table]
+        if stored["id"] and details.items() <= stored.items():
+            return False
         if stored["id"] is None:
             row = {"id": id, "consumer_key": self.launch.consumer.key, "lms_id": lms_id}
             stored.update(details, id=id)
@@ -112,7 +115,8 @@ def _read_so_far(request: Request) -> list[LaunchRows]:
 
 def rows_of(request: Request, launch: Launch) -> LaunchRows:
     """Read once for each launch and transaction."""
-    current = [rows for rows in _read_so_far(request) if rows.transaction is request.tm.get()]
+    transaction = request.tm.get()
+    current = [rows for rows in _read_so_far(request) if rows.transaction is transaction]
     for rows in current:
         if rows.launch is launch:
             return rows
@@ -126,8 +130,8 @@ def rows_of(request: Request, launch: Launch) -> LaunchRows:
 def read_rows(request: Request, *launches: Launch) -> list[LaunchRows]:
     """For one launch, or for the two that it may turn out to be."""
     ids = [_ids_of(launch) for launch in launches]
-    wanted = {f"{t.name}_{n}": id for n, each in enumerate(ids) for t, id in each.items()}
-    stored = {row[0]: row[1:] for row in read(request, _STORED[len(launches)], wanted)}
+    wanted = {_PARAMETERS[n, t]: id for n, each in enumerate(ids) for t, id in each.items()}
+    stored = {row[0]: row[1:] for row in read(request, _STORED[len(launches)], wanted).all()}
     found = [LaunchRows(request, each, ids[n], stored[n]) for n, each in enumerate(launches)]
     _read_so_far(request).extend(found)
     return found

@@ -8,7 +8,7 @@ from ...interfaces import INonceChecker
 from ...model.clock import now
 from ...model.text import digest
 from .database import SQLStore
-from .statements import insert_new, read, write
+from .statements import dialect_of, insert_rows, insert_unless_present, read, write
 from .tables import nonces
 
 
@@ -17,12 +17,9 @@ class SQLNonceChecker(SQLStore):
     """The default nonce checker. A nonce is spent when the launch commits."""
 
     def claim(self, request: Request, consumer_key: str, nonce: str, expires: datetime) -> bool:
-        return claim(request, digest(consumer_key, nonce), expires)
-
-
-def claim(request: Request, id: str, expires: datetime) -> bool:
-    is_new = insert_new(request, nonces, {"id": id, "expires": expires})
-    return is_new or take_over(request, nonces, id, expires)
+        id, insert = digest(consumer_key, nonce), insert_unless_present(nonces, dialect_of(request))
+        is_new = insert_rows(request, insert, [(id, expires)]) == 1
+        return is_new or take_over(request, nonces, id, expires)
 
 
 def take_over(request: Request, table: Table, id: str, expires: datetime) -> bool:

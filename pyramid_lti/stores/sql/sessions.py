@@ -1,14 +1,16 @@
 from collections.abc import Collection, Sequence
 from functools import cache
+from operator import attrgetter
 
 from pyramid.request import Request
-from sqlalchemy import Executable, bindparam, func, select, text
+from sqlalchemy import Insert, bindparam, func, select
+from sqlalchemy.dialects import mysql
 from zope.interface import implementer
 
 from ...interfaces import ISessionFactStore
 from ...model.session_entry import SessionEntry, SessionFact
 from .database import SQLStore
-from .statements import dialect_of, read, write
+from .statements import dialect_of, insert_rows, insert_with_conflicts, read, write
 from .tables import session_facts, sessions
 from .types import MYSQL
 
@@ -25,6 +27,7 @@ _HISTORY = (
 _FACTS = select(session_facts).where(
     session_facts.c.owner.in_(bindparam("owners")), session_facts.c.topic.in_(bindparam("topics"))
 )
+_as_row = attrgetter(*session_facts.c.keys())
 _ROWS_AT_ONCE = 100
 # The time comes last, because MySQL's later assignments see its earlier ones.
 _REPLACED = ("expires", "data", "time")
@@ -35,13 +38,11 @@ class SQLSessionStore(SQLStore):
     """The default session store."""
 
     def put(self, request: Request, facts: Sequence[SessionFact]) -> None:
-        latest = {(f.owner, f.topic, f.name): f for f in sorted(facts, key=lambda f: f.time)}
+        latest = {(f.owner, f.topic, f.name): f for f in sorted(facts, key=attrgetter("time"))}
         # Always in this order, so that two launches cannot wait for each other.
-        rows = [vars(latest[key]) for key in sorted(latest)]
+        rows = [_as_row(latest[key]) for key in sorted(latest)]
         for start in range(0, len(rows), _ROWS_AT_ONCE):
-            batch = rows[start : start + _ROWS_AT_ONCE]
-            values = {f"{n}{i}": v for i, row in enumerate(batch) for n, v in row.items()}
-            write(request, _put(dialect_of(request), len(batch)), values)
+            insert_rows(request, _put(dialect_of(request)), rows[start : start + _ROWS_AT_ONCE])
 
     def get(self, request: Request, topics: Collection[tuple[str, str]]) -> list[SessionFact]:
         wanted = {"owners": list({o for o, _ in topics}), "topics": list({t for _, t in topics})}
@@ -65,19 +66,16 @@ class SQLSessionStore(SQLStore):
 
 
 @cache
-def _put(dialect: str, count: int) -> Executable:
-    """One statement for all rows. As text, because SQLAlchemy compiles such an insert each time."""
-    table, columns = session_facts.name, session_facts.c
-    rows = [", ".join(f":{column.name}{row}" for column in columns) for row in range(count)]
-    insert = f"INSERT INTO {table} ({', '.join(columns.keys())}) VALUES ({'), ('.join(rows)})"
+def _put(dialect: str) -> Insert:
+    """Each row takes the place only of an earlier one."""
+    stored = session_facts.c
     if dialect in MYSQL:
-        changes = (f"{n} = IF(VALUES(time) >= time, VALUES({n}), {n})" for n in _REPLACED)
-        otherwise = f"ON DUPLICATE KEY UPDATE {', '.join(changes)}"
-    else:
-        changes = (f"{name} = excluded.{name}" for name in _REPLACED)
-        otherwise = (
-            f"ON CONFLICT (owner, topic, name) DO UPDATE SET {', '.join(changes)} "
-            f"WHERE excluded.time >= {table}.time"
-        )
-    typed = (bindparam(f"{c.name}{row}", type_=c.type) for c in columns for row in range(count))
-    return text(f"{insert} {otherwise}").bindparams(*typed)
+        new = (insert := mysql.insert(session_facts)).inserted
+        changes = [(n, func.IF(new.time >= stored.time, new[n], stored[n])) for n in _REPLACED]
+        return insert.on_duplicate_key_update(changes)
+    new = (upsert := insert_with_conflicts(session_facts, dialect)).excluded
+    return upsert.on_conflict_do_update(
+        index_elements=session_facts.primary_key.columns,
+        set_={name: new[name] for name in _REPLACED},
+        where=new.time >= stored.time,
+    )

@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from pyramid.registry import Registry
 from pyramid.request import Request
 from sqlalchemy import (
     ColumnElement,
+    Connection,
     CursorResult,
     Executable,
     Insert,
@@ -16,9 +18,10 @@ from sqlalchemy import (
     tuple_,
 )
 from sqlalchemy.dialects import mysql, postgresql, sqlite
-from sqlalchemy.exc import StatementError
 
+from ...web.state import per_application
 from .database import get_database
+from .row_insert import RowInsert
 from .types import MYSQL
 from .work import current_work
 
@@ -28,13 +31,7 @@ Values = Mapping[str, Any]
 def read(
     request: Request, statement: Executable, values: Values | Sequence[Values] | None = None
 ) -> "CursorResult[*tuple[Any, ...]]":
-    work = current_work(request)
-    try:
-        with work.in_time(connection := work.connection):
-            return connection.execute(statement, values)
-    except StatementError as error:
-        error.hide_parameters = True  # they can hold a secret, and the engine may not be ours
-        raise
+    return current_work(request).run(Connection.execute, statement, values)
 
 
 def write(
@@ -45,14 +42,28 @@ def write(
     return read(request, statement, values).rowcount
 
 
+def insert_rows(request: Request, insert: Insert, rows: Sequence[Sequence[Any]]) -> int:
+    """Like `write`, but quicker for a cached `insert`. Each row has all of the table's columns."""
+    work, compiled = current_work(request), _row_inserts(request.registry)
+    if (key := (insert, len(rows))) not in compiled:
+        compiled[key] = RowInsert(*key, work.connection.dialect)
+    work.mark_changed()
+    return work.run(compiled[key].run, rows).rowcount
+
+
+@per_application
+def _row_inserts(registry: Registry) -> dict[tuple[Insert, int], RowInsert]:
+    return {}
+
+
 def insert_new(request: Request, table: Table, values: Values) -> bool:
     """False, with the transaction unharmed, if another has inserted this primary key."""
-    return write(request, _insert_unless_present(table, dialect_of(request)), values) == 1
+    return write(request, insert_unless_present(table, dialect_of(request)), values) == 1
 
 
 def insert_missing(request: Request, table: Table, rows: Sequence[Values]) -> None:
     """Like `insert_new`, for many rows at once."""
-    write(request, _insert_unless_present(table, dialect_of(request)), rows)
+    write(request, insert_unless_present(table, dialect_of(request)), rows)
 
 
 def upsert(request: Request, table: Table, values: Values, column: str) -> None:
@@ -79,7 +90,7 @@ def dialect_of(request: Request) -> str:
 
 
 @cache
-def _insert_unless_present(table: Table, dialect: str) -> Insert:
+def insert_unless_present(table: Table, dialect: str) -> Insert:
     if dialect in MYSQL:
         statement = table.insert().prefix_with("IGNORE")
     else:

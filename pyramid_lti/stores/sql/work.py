@@ -1,12 +1,14 @@
 """One transaction's use of the database."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import zope.sqlalchemy
 from pyramid.request import Request
 from sqlalchemy import Connection, Engine
+from sqlalchemy.exc import StatementError
 from sqlalchemy.orm import Session
 from zope.sqlalchemy.datamanager import SessionDataManager
 
@@ -17,17 +19,19 @@ from .database import application_session, get_database
 from .silence import opening_within, within
 from .types import MYSQL
 
+T = TypeVar("T")
+
 
 class Work:
     session: Session
     connection: Connection
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, engine: Engine) -> None:
         self.transaction_manager = request.tm
         self.transaction = request.tm.get()
         self._reader = get_reader(request)
         self._timeout = get_settings(request.registry).database_timeout
-        self._is_remote = get_database(request.registry).engine.name != "sqlite"
+        self._is_remote = engine.name != "sqlite"
 
     def in_time(self, connection: Connection | None = None) -> AbstractContextManager[None]:
         """While a learner waits. An operator's work, such as a deletion, may take its time."""
@@ -37,6 +41,15 @@ class Work:
             return opening_within(self._timeout)
         return within(self._timeout, connection.connection.dbapi_connection)
 
+    def run(self, execute: Callable[..., T], *arguments: Any) -> T:
+        """Call `execute` with the connection and the arguments."""
+        try:
+            with self.in_time(connection := self.connection):
+                return execute(connection, *arguments)
+        except StatementError as error:
+            error.hide_parameters = True  # they can hold a secret, and the engine may not be ours
+            raise
+
     def mark_changed(self) -> None:
         """Make sure that the transaction's commit reaches the database."""
 
@@ -44,11 +57,10 @@ class Work:
 class _SharedWork(Work):
     """On the application's session: two SQLite writers in one request would deadlock."""
 
-    def __init__(self, request: Request, session: Session) -> None:
-        super().__init__(request)
+    def __init__(self, request: Request, engine: Engine, session: Session) -> None:
+        super().__init__(request, engine)
         self.session = session
         # At MySQL's default level, a launch could not see the link that another has just made.
-        engine = get_database(request.registry).engine
         if engine.name in MYSQL and is_launch(request) and not session.in_transaction():
             session.connection(execution_options={"isolation_level": "READ COMMITTED"})
 
@@ -64,7 +76,7 @@ class _OwnWork(Work):
     """On a bare connection, which is quicker. The methods make it a transaction's data manager."""
 
     def __init__(self, request: Request, engine: Engine) -> None:
-        super().__init__(request)
+        super().__init__(request, engine)
         with self.in_time():
             self.connection = engine.connect()
         self._begun = self.connection.begin()
@@ -109,7 +121,8 @@ def current_work(request: Request) -> Work:
         database = get_database(request.registry)
         database.require_ready()
         session = application_session(request) if database.shared else None
-        work = _SharedWork(request, session) if session else _OwnWork(request, database.engine)
+        engine = database.engine
+        work = _SharedWork(request, engine, session) if session else _OwnWork(request, engine)
         vars(request)["_lti_work"] = work
     return work
 
