@@ -14,8 +14,9 @@ demo: $(VENV)/has-demo
 	trap 'kill $$worker 2>/dev/null' EXIT; trap exit INT TERM; \
 	$(BIN)/pserve development.ini
 
+# The tests start many interpreters, which are a second quicker each with cached bytecode.
 test: $(VENV)/has-dev
-	$(BIN)/pytest --numprocesses auto --dist loadgroup $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses auto --dist loadgroup $(ARGS)
 
 lint: $(VENV)/has-dev $(VENV)/has-bench
 	$(BIN)/ruff check .

@@ -111,7 +111,7 @@ def test_failing_provisioner_leaves_nothing_half_made(make_site, database, failu
 
     site = make_site(database, configure)
     assert "Set-Cookie" not in site.send(signed()).headers
-    assert [site.count(table) for table in ("users", "links", "nonces", "sessions")] == [0] * 4
+    assert [site.count(each) for each in ("users", "links", "nonces", "session_facts")] == [0] * 4
     with site.transaction() as request:
         assert request.dbsession.scalars(select(starter.Account)).all() == []
 

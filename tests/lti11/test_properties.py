@@ -2,7 +2,6 @@
 
 from urllib.parse import urlencode
 
-import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from pyramid.session import SignedCookieSessionFactory
@@ -68,7 +67,6 @@ def test_any_change_after_signing_is_refused(site, body, data, other, change):
     assert site.send(pairs).status_int in (400, 403)
 
 
-@pytest.mark.slow
 def test_arbitrary_bytes_give_no_server_error(make_site):
     site = make_site(configure=lambda c: c.set_session_factory(SignedCookieSessionFactory("s")))
     escapes = st.sampled_from(['a="\\377"', "lti_session_http=\xff", "lti_launch=%ff", "\0", "["])

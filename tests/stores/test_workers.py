@@ -85,7 +85,6 @@ def test_one_message_sent_to_many_processes_opens_one_session(make_site, backend
 
 
 @pytest.mark.parametrize("configure", [first_goes_to_marks, as_in_the_starter])
-@pytest.mark.slow
 def test_class_of_200_opens_a_new_link(make_site, database, configure):
     site = make_site(database, configure)
     site.edit_consumer(protected=True)
@@ -180,7 +179,7 @@ def test_worker_killed_in_mid_launch_leaves_nothing(make_site, database):
     process.start()
     process.join(60)
     assert process.exitcode == -signal.SIGKILL
-    assert [site.count(table) for table in ("users", "links", "nonces", "sessions")] == [0] * 4
+    assert [site.count(each) for each in ("users", "links", "nonces", "session_facts")] == [0] * 4
     assert "/marks" in site.launch()
 
 

@@ -5,12 +5,15 @@ from functools import cache
 from itertools import count
 
 import jinja2
+import plaster.loaders
 import pytest
 from joserfc.jwk import RSAKey
 from sqlalchemy import Engine, event
+from sqlalchemy.dialects.sqlite.pysqlite import SQLiteDialect_pysqlite
 
 _generate_key, _compile = RSAKey.generate_key, jinja2.Environment.compile
-_compiled = {}
+_find_loaders = cache(plaster.loaders.find_loaders)
+_templates, _statements = {}, {}
 
 
 @cache
@@ -25,7 +28,7 @@ def pytest_collection_finish():
 
 
 @pytest.fixture(autouse=True)
-def reuse_keys_and_templates(monkeypatch):
+def reuse_keys(monkeypatch):
     """Within a test, each new key is still another one."""
     numbers = count()
 
@@ -36,20 +39,44 @@ def reuse_keys_and_templates(monkeypatch):
         assert key.key_size == size
         return RSAKey(key, key)
 
-    def compile_once(environment, source, *arguments, **options):
-        key = (
-            source,
-            environment.autoescape,
-            *environment.extensions,
-            *arguments,
-            *options.items(),
-        )
-        if key not in _compiled:
-            _compiled[key] = _compile(environment, source, *arguments, **options)
-        return _compiled[key]
-
     monkeypatch.setattr(RSAKey, "generate_key", generate_key)
-    monkeypatch.setattr(jinja2.Environment, "compile", compile_once)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def reuse_templates_and_loaders():
+    def compile_once(environment, source, *arguments, **options):
+        settings = (environment.autoescape, *environment.extensions)
+        if (key := (source, *settings, *arguments, *options.items())) not in _templates:
+            _templates[key] = _compile(environment, source, *arguments, **options)
+        return _templates[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jinja2.Environment, "compile", compile_once)
+        # For each ini file, plaster would read the metadata of every installed package.
+        patch.setattr(
+            plaster.loaders,
+            "find_loaders",
+            lambda scheme, protocols=None: _find_loaders(scheme, tuple(protocols or ())),
+        )
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def reuse_sql():
+    """SQLAlchemy compiles each statement for each engine, and every test has a new one."""
+
+    def share_cache(connection):
+        if connection.dialect.name == "sqlite":
+            connection.execution_options(compiled_cache=_statements)
+
+    event.listen(Engine, "engine_connect", share_cache)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(SQLiteDialect_pysqlite, "__hash__", lambda self: 0)
+        patch.setattr(
+            SQLiteDialect_pysqlite, "__eq__", lambda self, other: type(self) is type(other)
+        )
+        yield
+    event.remove(Engine, "engine_connect", share_cache)
 
 
 @event.listens_for(Engine, "connect")
