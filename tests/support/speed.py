@@ -71,10 +71,9 @@ def reuse_sql():
 
     event.listen(Engine, "engine_connect", share_cache)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(SQLiteDialect_pysqlite, "__hash__", lambda self: 0)
-        patch.setattr(
-            SQLiteDialect_pysqlite, "__eq__", lambda self, other: type(self) is type(other)
-        )
+        # The dialect is part of the cache's key.
+        patch.setattr(SQLiteDialect_pysqlite, "__hash__", lambda one: 0)
+        patch.setattr(SQLiteDialect_pysqlite, "__eq__", lambda one, other: type(one) is type(other))
         yield
     event.remove(Engine, "engine_connect", share_cache)
 

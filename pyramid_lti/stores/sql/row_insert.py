@@ -16,20 +16,16 @@ class RowInsert:
             for number in range(count)
         ]
         parameters = [parameter for row in rows for parameter in row.values()]
-        self._statement = insert.values(rows)
-        self._sql = str(self._statement.compile(dialect=dialect))
+        self._sql = str(insert.values(rows).compile(dialect=dialect))
         self._names = [each.key for each in parameters]
         self._converters = [
             each.type.dialect_impl(dialect).bind_processor(dialect) for each in parameters
         ]
 
     def run(self, connection: Connection, rows: Sequence[Sequence[Any]]) -> "CursorResult[Any]":
-        values = chain(*rows)
-        if connection.get_execution_options().get("schema_translate_map"):  # the SQL then varies
-            return connection.execute(self._statement, dict(zip(self._names, values, strict=True)))
         sent = [
             convert(value) if convert else value
-            for convert, value in zip(self._converters, values, strict=True)
+            for convert, value in zip(self._converters, chain(*rows), strict=True)
         ]
         if connection.dialect.positional:
             return connection.exec_driver_sql(self._sql, tuple(sent))
