@@ -18,7 +18,6 @@ def test_sqlite_gets_times_as_sqlalchemy_writes_them(time):
     """They are compared as text, with those that earlier releases stored."""
     usual = literal(time.astimezone(UTC).replace(tzinfo=None), DateTime)
     with create_engine("sqlite://").connect() as connection:
-        ours, theirs = connection.execute(
-            select(literal(time, UTCDateTime), usual)
-        ).cursor.fetchone()
+        unconverted = connection.execute(select(literal(time, UTCDateTime), usual)).cursor
+        ours, theirs = unconverted.fetchone()
     assert ours == theirs
