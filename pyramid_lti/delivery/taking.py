@@ -118,10 +118,15 @@ class _Taking:
         except ServiceError as error:
             # What can pass, such as a disabled consumer, holds for all the host's scores.
             return CallError(error.message, outage=True) if error.retryable else error
+        return _sending(service, row, cell, held_up=self._is_held_up(row))
+
+    def _is_held_up(self, row: StoredScore) -> bool:
+        # Format 0001 kept no history by which to tell the tool's own grade from a teacher's.
+        if row.retried or row.is_old:
+            return False
         was_paused = self._pause is not None and row.queued <= self._pause.until
         long_wait = _LONG_WAIT_IN_BULK if row.bulk else _LONG_WAIT
-        delayed = row.reached_lms_by or was_paused or now() - row.queued > long_wait
-        return _sending(service, row, cell, held_up=bool(delayed) and not row.retried)
+        return bool(row.reached_lms_by) or was_paused or now() - row.queued > long_wait
 
 
 def _sending(service: GradeService, row: StoredScore, cell: Cell, held_up: bool) -> Sending:

@@ -20,7 +20,7 @@ from ..admin.test_consumers import press
 from ..stores.test_formats import FORMATS
 from ..support.app import Browser, build_app
 from ..support.outcomes import DOWN, PRIVATE, backlog, launch_for_target, reply, scores_sent
-from ..support.school import CONSUMER, call, queue
+from ..support.school import CONSUMER, LEARNER, QUIZ, call, queue
 from ..support.signer import KEY, SECRET
 
 
@@ -183,19 +183,37 @@ def test_score_in_the_first_format_is_delivered(make_site, stub):
     assert scores_sent(stub) == [0.8]
 
 
-def test_rows_of_the_first_format_keep_their_order_across_an_upgrade(make_school):
-    def store(target, cell, value, state):
-        bare = replace(target, context_id=None, family=None)
-        row = {"cell": cell, "lane": "host", "consumer_key": CONSUMER, "target": bare.to_json()}
-        row["user_id"] = UserRecord.id_for(CONSUMER, target.user_id)
-        row["score"] = value and json.dumps({"value": value, "submitted_at": None})
-        times = dict.fromkeys(["queued", "due"], school.course.now())
-        execute(school.site, insert(tables.outbox).values(state=state, attempts=0, **row, **times))
+def store_in_first_format(school, target, value, state):
+    bare = replace(target, context_id=None, family=None)
+    row = {"lane": "host", "consumer_key": CONSUMER, "target": bare.to_json()}
+    row["cell"] = first_formats_cell(target)
+    row["user_id"] = UserRecord.id_for(CONSUMER, target.user_id)
+    row["score"] = value and json.dumps({"value": value, "submitted_at": None})
+    times = dict.fromkeys(["queued", "due"], school.course.now())
+    execute(school.site, insert(tables.outbox).values(state=state, attempts=0, **row, **times))
 
+
+def first_formats_cell(target):
+    if target.registration_id:
+        return digest("result", CONSUMER, target.url, target.result_id)
+    return digest("slot", CONSUMER, target.user_id, target.resource_link_id)
+
+
+def test_rows_of_the_first_format_keep_their_order_across_an_upgrade(make_school):
     school = make_school("moodle", "1.1")
     old = school.target()
     school.upgrade()
-    new = school.target()
-    store(old, digest("slot", CONSUMER, old.user_id, old.resource_link_id), 0.3, "pending")
-    store(new, digest("result", CONSUMER, new.url, new.result_id), None, "sent")
+    store_in_first_format(school, old, 0.3, "pending")
+    store_in_first_format(school, school.target(), None, "sent")
     assert (school.deliver(), school.calls) == ([], [])
+
+
+@pytest.mark.parametrize(("like", "version"), [("moodle", "1.1"), ("sakai", "1.3")])
+def test_score_of_the_first_format_replaces_a_grade_that_it_kept_no_record_of(
+    make_school, time_machine, like, version
+):
+    school = make_school(like, version)
+    school.course.set_score(QUIZ, LEARNER, 0.3)
+    store_in_first_format(school, school.target(), 0.9, "pending")
+    time_machine.shift(3600)
+    assert (school.deliver(), school.grade) == (["sent"], 0.9)
