@@ -27,5 +27,5 @@ OPEN_EDX = Product(
     },
     strict_line_items=True,
     whole_link_maximum=True,
-    needs_frame_size=True,
+    needs_sizes=True,
 )

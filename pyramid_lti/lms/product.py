@@ -82,5 +82,5 @@ class Product:
     whole_link_maximum: bool = False
     #: The highest maximum of a link that is picked under LTI 1.1.
     highest_link_maximum: int | None = None
-    #: A picked URL's frame needs both a width and a height.
-    needs_frame_size: bool = False
+    #: A picked URL's frame and icon need both a width and a height.
+    needs_sizes: bool = False

@@ -21,6 +21,7 @@ ITEM_TYPES = {
     FileItem: "file",
 }
 _FRAME_SIZE = {"width": 800, "height": 600}
+_ICON_SIZE = {"width": 32, "height": 32}
 
 
 def selection_form(
@@ -62,13 +63,14 @@ def _describe(item: Item, product: Product, graded: bool) -> dict[str, object]:
 
 def _presentation(item: LinkItem | UrlItem, product: Product) -> dict[str, object]:
     size = without_none(width=item.width, height=item.height)
-    shown = without_none(icon=item.icon_url and {"url": item.icon_url})
+    icon = {"url": item.icon_url, **(_ICON_SIZE if product.needs_sizes else {})}
+    shown: dict[str, object] = {"icon": icon} if item.icon_url else {}
     if item.target == "window":
         return shown | {"window": {"targetName": "_blank"} | size}
     if item.target != "iframe" and not size:
         return shown
     if isinstance(item, UrlItem):
-        size = {"src": item.url, **(_FRAME_SIZE if product.needs_frame_size else {}), **size}
+        size = {"src": item.url, **(_FRAME_SIZE if product.needs_sizes else {}), **size}
     return shown | {"iframe": size}
 
 

@@ -26,6 +26,7 @@ from ..support.school import (
 from ..support.signer import signed
 
 DAY = [datetime(2030, 1, day, tzinfo=UTC) for day in (1, 2, 3)]
+ICON = "https://tool.example/icon.png"
 REVIEW = {"message_type": "LtiSubmissionReviewRequest", "for_user": {"user_id": "learner"}}
 
 
@@ -123,9 +124,9 @@ def test_link_gets_a_maximum_that_the_lms_takes(
     assert school.lms.score(activity) == 0.5
 
 
-def test_open_edx_is_known_by_its_return_url_and_gets_a_whole_frame(site, picked, stub):
+def test_open_edx_is_known_by_its_return_url_and_gets_whole_sizes(site, picked, stub):
     picked += [
-        UrlItem("https://tool.example/", target="iframe", height=300),
+        UrlItem("https://tool.example/", target="iframe", height=300, icon_url=ICON),
         LinkItem("Quiz", max_score=7.5),
     ]
     call(site, site.registry.getUtility(IToolKeyStore).save, tool_key())
@@ -138,6 +139,7 @@ def test_open_edx_is_known_by_its_return_url_and_gets_a_whole_frame(site, picked
     token = (platform := Platform(site, stub)).send(**claims).follow().form["JWT"].value
     url, link = platform.read(token, ISSUER)[DL + "content_items"]
     assert url["iframe"] == {"src": "https://tool.example/", "width": 800, "height": 300}
+    assert url["icon"] == {"url": ICON, "width": 32, "height": 32}
     assert link["lineItem"]["scoreMaximum"] == 8
 
 
