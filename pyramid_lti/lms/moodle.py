@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 
-from .product import Product
+from .product import Meaning, Product
 
 
 def _is_guest(params: Mapping[str, str]) -> bool:
@@ -14,6 +14,7 @@ MOODLE = Product(
     "moodle",
     url_marks=("/mod/lti/service",),
     is_shared_guest=_is_guest,
+    refusals={"invalid consumer key or access token": Meaning.STALE_TOKEN},
     hints={"Incorrect score received": "Moodle takes scores only for a course's students."},
     takes_provisional_scores=False,
     reads_outcomes=True,

@@ -1,6 +1,5 @@
 """Basic Outcomes: one grade, as XML in a POST."""
 
-import codecs
 import math
 import re
 import uuid
@@ -8,9 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
-from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
-
-from defusedxml.ElementTree import fromstring
+from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ..lms import product_of
 from ..model.clock import now
@@ -24,8 +21,8 @@ from ..web.reply import Reply
 
 NAMESPACE = "http://www.imsglobal.org/services/ltiv1p1/xsd/imsoms_v1p0"
 XML_HEADERS = {"Content-Type": "application/xml"}
-#: How LMSs say that they could not verify a call.
-BAD_SIGNATURE = re.compile(r"signature|oauth|authoriz|validate", re.IGNORECASE)
+#: How LMSs say that they could not verify a call. A bare "Unauthorized" may be a proxy's.
+BAD_SIGNATURE = re.compile(r"signature|oauth|authorization header|validate", re.IGNORECASE)
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _SUSPECT_CLOCK_SECONDS = 55
 _OPTIONS = {
@@ -140,10 +137,7 @@ def read_reply(reply: Reply, with_token: bool = False) -> Element:
     """The envelope of a success. Any other reply raises."""
     if reply.status == 204:
         return Element("empty")
-    try:
-        root: Element = fromstring(reply.body.strip().removeprefix(codecs.BOM_UTF8).strip())
-    except (ParseError, ValueError, LookupError):
-        root = Element("unreadable")
+    root = reply.xml()
     code = _find(root, "imsx_codeMajor").lower()
     if reply.ok and code in ("success", "processing"):
         return root

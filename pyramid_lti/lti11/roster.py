@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
-from defusedxml.ElementTree import fromstring
 from requests.utils import requote_uri
 
 from ..model.claim_values import Claims, section, string
@@ -77,15 +76,13 @@ def extension_members(caller: Caller, url: str, id: str) -> list[Claims]:
 
 
 def _success(reply: Reply) -> Element:
-    try:
-        root: Element = fromstring(reply.body.strip())
-    except (ParseError, ValueError, LookupError):
-        raise reply.failure(f"not an LTI reply: {reply.explanation()}") from None
-    code = root.findtext(".//{*}codemajor", "").strip()
+    root = reply.xml()
+    if not (code := root.findtext(".//{*}codemajor", "").strip()):
+        raise reply.failure(f"not an LTI reply: {reply.explanation()}")
     if reply.ok and code.lower() == "success":
         return root
     reason = root.findtext(".//{*}statusinfo/{*}description", "").strip() or code
-    raise reply.failure(one_line(reason, 500) or None, final=bool(code))
+    raise reply.failure(one_line(reason, 500), final=True)
 
 
 def _from_service(membership: Claims) -> Claims:

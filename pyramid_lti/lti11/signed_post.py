@@ -49,9 +49,7 @@ class Caller:
         try:
             reply = call(others[0])
         except CallError as error:
-            if error.outage or BAD_SIGNATURE.search(refusal.message):
-                raise
-            raise refusal from None
+            raise _more_telling(refusal, error) from None
         self.working[key] = others[0]
         return reply
 
@@ -75,3 +73,12 @@ class Caller:
         return self.with_either_secret(
             lambda secret: read_reply(self.call(target.url, XML_HEADERS, body, secret, method))
         )
+
+
+def _more_telling(first: CallError, second: CallError) -> CallError:
+    """Of the errors for two secrets. A refusal is final only if the LMS itself judged both."""
+    if second.outage:
+        return second
+    if first.retryable != second.retryable:
+        return first if first.retryable else second
+    return second if BAD_SIGNATURE.search(first.message) else first

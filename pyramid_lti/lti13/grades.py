@@ -37,8 +37,8 @@ _PROGRESS = {
 }
 #: The share of the maximum that stands for zero where a real zero would be ignored.
 _ALMOST_ZERO = 1e-12
-_SCORE_MEMBERS = {"resultUrl", "userId", "scoreOf", "timestamp", "id"}
-_TROUBLE = re.compile(r"error|fail|maintenance|unavailable|denied|false", re.IGNORECASE)
+_ABOUT_GRADES = re.compile(r"resultUrl|userId|scoreOf|scoreMaximum|gradingProgress")
+_AGREEMENT = re.compile(r'"(ok|success)"', re.IGNORECASE)
 
 
 def read_grade_target(
@@ -125,8 +125,7 @@ class Grades:
         body |= _describe(score, product)
         url, scope = _below(self.target.url, "scores"), self._scope(SCORE_SCOPE)
         reply = self.platform.call("POST", url, scope, media_type("v1.score"), body)
-        if not _is_receipt(reply):  # most often a maintenance page
-            raise reply.failure(f"not an LTI reply: {reply.excerpt()}")
+        check_receipt(reply)
         return f"{reply.status} {reply.excerpt() or one_line(reply.reason or '', 100)}".strip()
 
     def read(self) -> Result:
@@ -165,6 +164,12 @@ def iter_results(
         subject = string(fields.get("userId"))
         if subject and user in (None, subject):
             yield subject, Result(_score_in(fields), _time_in(fields))
+
+
+def check_receipt(reply: Reply) -> None:
+    """A maintenance page can come with 200 too."""
+    if not _is_receipt(reply):
+        raise reply.failure(f"not an LTI reply: {reply.excerpt()}")
 
 
 def offered_scopes(claims: Claims) -> list[str]:
@@ -248,16 +253,16 @@ def _submission_options(score: Score | None) -> dict[str, object]:
 
 
 def _is_receipt(reply: Reply) -> bool:
-    """No body, or JSON that is about the score or at least tells of no trouble."""
+    """No body, or JSON that is empty, is about a score or a column, or plainly agrees."""
     if not reply.excerpt():
         return len(reply.body) < 100
     try:
         document = reply.json()
     except ServiceError:
         return False
-    if isinstance(document, dict) and _SCORE_MEMBERS & set(document):
+    if document in ({}, [], None, True) or _ABOUT_GRADES.search(str(document)):
         return True
-    return not isinstance(document, str) and not _TROUBLE.search(reply.excerpt())
+    return bool(_AGREEMENT.search(reply.excerpt())) and not reply.tells_of_trouble
 
 
 def _below(line_item_url: str, name: str) -> str:

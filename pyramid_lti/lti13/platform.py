@@ -61,13 +61,13 @@ class Platform:
     def authorized_call(
         self, method: str, url: str, scope: str, headers: Mapping[str, str], body: bytes | None
     ) -> Reply:
-        """A platform may drop a token before its time, and may say so with 401 or 403."""
+        """A platform may drop a token before its time."""
         token = None
         for _ in range(2):
             token = self._token(scope, refused=token)
             authorization = {"Authorization": f"Bearer {token}"}
             reply = self.client.call(method, url, {**headers, **authorization}, body)
-            if reply.status not in (401, 403) or reply.meaning is Meaning.THROTTLED:
+            if not _may_refuse_token(reply):
                 break
         return reply
 
@@ -132,6 +132,12 @@ class Platform:
             raise reply.failure("a reply without an access token")
         lifetime = re.match(r"[0-9]{1,9}", str(granted.get("expires_in")))
         return token, int(lifetime[0]) if lifetime else 300
+
+
+def _may_refuse_token(reply: Reply) -> bool:
+    if meaning := reply.meaning:
+        return meaning is Meaning.STALE_TOKEN
+    return reply.status in (401, 403)
 
 
 def get_platform(request: Request, consumer_key: str, registration_id: str | None) -> Platform:

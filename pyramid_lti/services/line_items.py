@@ -9,7 +9,7 @@ from pyramid.request import Request
 from ..delivery.backends import platform_of
 from ..lms import find_product
 from ..lti13.claims import for_user_params
-from ..lti13.grades import grade_target, iter_results, media_type, require_scope
+from ..lti13.grades import check_receipt, grade_target, iter_results, media_type, require_scope
 from ..lti13.line_items import line_item_from_json, line_item_to_json
 from ..lti13.names import LINE_ITEM_SCOPE, READ_LINE_ITEM_SCOPE, RESULT_SCOPE
 from ..model.claim_values import string
@@ -98,7 +98,7 @@ def delete_line_item(request: Request, launch: Launch | Course, item: LineItem) 
 
     Raises as `update_line_item` does.
     """
-    _change(request, launch, "DELETE", _checked_url(launch, item.id), None)
+    check_receipt(_change(request, launch, "DELETE", _checked_url(launch, item.id), None))
 
 
 def line_item_target(

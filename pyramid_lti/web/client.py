@@ -114,7 +114,10 @@ class Client:
             for chunk in response.iter_content(64 * 1024):
                 body += chunk
                 if len(body) > MAX_REPLY_BYTES:
-                    raise ServiceError(f"The LMS's reply is over {MAX_REPLY_BYTES:,} bytes.")
+                    raise ServiceError(
+                        f"The LMS's reply is over {MAX_REPLY_BYTES:,} bytes.",
+                        retryable="html" in response.headers.get("Content-Type", ""),
+                    )
             return Reply(response.status_code, response.headers, bytes(body), response.reason)
 
 

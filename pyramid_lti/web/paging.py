@@ -37,7 +37,8 @@ def iter_pages(
 
 def objects_in(reply: Reply, items: object) -> list[dict[str, Any]]:
     if not isinstance(items, list):
-        raise reply.failure("a reply that is not the list that was asked for", final=True)
+        reason = "a reply that is not the list that was asked for"
+        raise reply.failure(reason, final=not reply.tells_of_trouble)
     return [item for item in items if isinstance(item, dict)]
 
 

@@ -3,6 +3,7 @@
 It may come from a proxy or a maintenance page, so only the LMS's own refusal is final.
 """
 
+import codecs
 import json
 import re
 from collections.abc import Mapping
@@ -11,6 +12,9 @@ from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from http.client import responses
 from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml.ElementTree import fromstring
 
 from ..lms import hint_for, meaning_of
 from ..lms.product import Meaning
@@ -22,6 +26,7 @@ from ..model.text import one_line
 _GATEWAY_GAVE_UP = (408, 502, 504, 520, 524)
 _NOT_SERVING = (429, 503, 521, 522, 523)
 _LONGEST_WAIT = timedelta(hours=12)
+_TROUBLE = re.compile(r"error|fail|maintenance|unavailable|denied|false", re.IGNORECASE)
 
 
 class CallError(ServiceError):
@@ -71,9 +76,15 @@ class Reply:
 
     @property
     def meaning(self) -> Meaning | None:
-        if self.status == 409:
+        if self.status == 409 and self.excerpt()[:1] in ("", "[", "{"):
             return Meaning.OUTDATED
-        return meaning_of(self.excerpt()) if 400 <= self.status < 500 else None
+        # An outcome service refuses in its envelope, whatever the status.
+        is_refusal = 400 <= self.status < 500 or b"codeMajor>failure<" in self.body
+        return meaning_of(self._beginning()) if is_refusal else None
+
+    @property
+    def tells_of_trouble(self) -> bool:
+        return bool(_TROUBLE.search(self.excerpt()))
 
     @property
     def is_json_refusal(self) -> bool:
@@ -99,8 +110,16 @@ class Reply:
         except (ValueError, RecursionError):
             raise self.failure(f"a reply that is not JSON: {self.excerpt()}") from None
 
+    def xml(self) -> Element:
+        """An empty element if the body is not XML."""
+        try:
+            root: Element = fromstring(self.body.strip().removeprefix(codecs.BOM_UTF8).strip())
+        except (ParseError, ValueError, LookupError):
+            return Element("unreadable")
+        return root
+
     def excerpt(self) -> str:
-        return one_line(" ".join(self.body[:2000].decode("utf-8-sig", "replace").split()), 300)
+        return one_line(self._beginning(), 300)
 
     def explanation(self) -> str:
         """The body, or the status line where an LMS gives the cause there."""
@@ -132,6 +151,9 @@ class Reply:
             retry_after=wait,
             meaning=self.meaning,
         )
+
+    def _beginning(self) -> str:
+        return " ".join(self.body[:2000].decode("utf-8-sig", "replace").split())
 
     def _retry_after(self) -> timedelta | None:
         text = self.headers.get("Retry-After", "").strip()

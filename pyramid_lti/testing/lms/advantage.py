@@ -75,12 +75,15 @@ def check_service_is_up(lms: Standard, course: Course) -> None:
 
 
 def authorize(lms: Standard, course: Course, request: Request, *scopes: str) -> None:
+    if not has_token(lms, course, request, *scopes):
+        raise Refused(lms.bad_token())
+
+
+def has_token(lms: Standard, course: Course, request: Request, *scopes: str) -> bool:
     known = [*lms.scopes, names.GROUPS_SCOPE] if lms.has_groups else lms.scopes
     offered = [scope for scope in map(lms.scope_for, scopes) if scope in known]
-    if request.headers.get("Authorization") not in [
-        f"Bearer {_token_for(course, scope)}" for scope in offered
-    ]:
-        raise Refused(lms.bad_token())
+    sent = request.headers.get("Authorization")
+    return any(sent == f"Bearer {_token_for(course, scope)}" for scope in offered)
 
 
 def _column(lms: Standard, course: Course, request: Request, *scopes: str) -> str:

@@ -20,7 +20,7 @@ from ...model.content import LTI_LINK
 from ...model.launch import MessageType
 from ...model.params import Pairs
 from ..launches import launch_params, sign_launch
-from .advantage import authorize, check_service_is_up
+from .advantage import check_service_is_up, has_token
 from .characters import CHARACTERS
 from .characters.standard import Standard
 from .course import Click, Course
@@ -98,7 +98,8 @@ def take_content(course: Course, request: Request) -> int:
 def outcomes(lms: Standard, course: Course, request: Request) -> Response:
     check_service_is_up(lms, course)
     if request.headers.get("Authorization", "").startswith("Bearer "):
-        authorize(lms, course, request, BASIC_OUTCOME_SCOPE)
+        if not has_token(lms, course, request, BASIC_OUTCOME_SCOPE):
+            return lms.bad_outcome_token()
     elif problem := oauth_problem(course, request):
         return lms.bad_signature(problem)
     call = fromstring(request.body).findall("{*}imsx_POXBody/*")[0]

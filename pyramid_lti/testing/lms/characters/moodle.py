@@ -102,6 +102,9 @@ class Moodle(Standard):
         response.status = f"{status} {message}"
         return response
 
+    def bad_outcome_token(self) -> Response:
+        return self.envelope("failure", "Missing or invalid consumer key or access token.")
+
     def bad_signature(self, reason: str) -> Response:
         return self.envelope("failure", "Message signature not valid")
 

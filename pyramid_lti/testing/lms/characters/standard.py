@@ -119,6 +119,9 @@ class Standard:
     def bad_token(self) -> Response:
         return self.error(401, "The access token is not one for this scope.")
 
+    def bad_outcome_token(self) -> Response:
+        return self.bad_token()
+
     def bad_signature(self, reason: str) -> Response:
         return HTTPUnauthorized(text=reason)
 
