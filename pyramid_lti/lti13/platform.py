@@ -55,7 +55,9 @@ class Platform:
         data = None if body is None else json.dumps(body).encode()
         reply = self.authorized_call(method, url, scope, headers, data)
         if not reply.ok:
-            raise reply.failure(final=reply.is_json_refusal and reply.status != 401)
+            # A 401 for a new token may pass, except where it guards a column from deletion.
+            may_pass = reply.status == 401 and method != "DELETE"
+            raise reply.failure(final=reply.is_json_refusal and not may_pass)
         return reply
 
     def authorized_call(

@@ -95,3 +95,11 @@ def test_missing_grade_services_name_the_switch(make_school):
             services.iter_line_items(request, request.lti)
         with pytest.raises(ServiceError, match="Accept grades from the tool"):
             services.queue_score(request, request.lti.grade_target, Score(1))
+
+
+def test_canvas_keeps_an_assignments_own_column_for_good(make_school):
+    with make_school("canvas").launch() as request:
+        item = services.get_line_item(request, request.lti)
+        with pytest.raises(ServiceError, match="cannot be deleted") as error:
+            services.delete_line_item(request, request.lti, item)
+    assert not error.value.retryable
