@@ -99,9 +99,12 @@ class Client:
             return
         if len(self._clocks) >= _MOST_CLOCKS:
             self._clocks.clear()
-        # The header drops the fraction of a second.
-        agrees = started - timedelta(seconds=1) < reply.date <= now()
-        self._clocks[origin(url)] = timedelta(0) if agrees else reply.date - now()
+        # The header drops the fraction of a second. A lead that it allows is kept, because one that
+        # wavered would date a score before the last.
+        least, most = reply.date - now(), reply.date + timedelta(seconds=1) - started
+        guesses = self.clock_lead(url), timedelta(0)
+        allowed = (lead for lead in guesses if lead is not None and least <= lead < most)
+        self._clocks[origin(url)] = next(allowed, least)
 
     def _send(self, request: requests.PreparedRequest) -> Reply:
         pool = self._adapter.get_connection_with_tls_context(request, self._verify)

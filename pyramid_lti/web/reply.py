@@ -24,6 +24,7 @@ from ..model.text import one_line
 
 #: A gateway gave up on the LMS, which may go on working.
 _GATEWAY_GAVE_UP = (408, 502, 504, 520, 524)
+_TIME_OUT = re.compile(r"\btimed?[ -]?out\b", re.IGNORECASE)
 _NOT_SERVING = (429, 503, 521, 522, 523)
 _LONGEST_WAIT = timedelta(hours=12)
 _TROUBLE = re.compile(r"error|fail|maintenance|unavailable|denied|false", re.IGNORECASE)
@@ -137,7 +138,7 @@ class Reply:
         reason = reason or self.explanation()
         if hint := hint_for(reason):
             reason = f"{reason} ({hint})"
-        in_doubt, wait = self.status in _GATEWAY_GAVE_UP, self._retry_after()
+        in_doubt, wait = self._gateway_gave_up(), self._retry_after()
         turned_away = self.status in _NOT_SERVING or self.meaning is Meaning.THROTTLED
         busy = (
             self.status >= 500 or self.status in (409, 425) or self.meaning is Meaning.STALE_TOKEN
@@ -151,6 +152,10 @@ class Reply:
             retry_after=wait,
             meaning=self.meaning,
         )
+
+    def _gateway_gave_up(self) -> bool:
+        says_so = self.status >= 500 and _TIME_OUT.search(self._beginning())
+        return self.status in _GATEWAY_GAVE_UP or bool(says_so)
 
     def _beginning(self) -> str:
         return " ".join(self.body[:2000].decode("utf-8-sig", "replace").split())

@@ -37,6 +37,30 @@ def test_moodle_takes_a_score_right_after_another_whatever_its_clock_says(make_s
     assert school.grade == 0.5
 
 
+@pytest.mark.parametrize("like", ["canvas", "openedx"])
+def test_date_that_drops_a_fraction_dates_no_score_before_the_last(make_school, time_machine, like):
+    school = make_school(like)
+    target, school.course.clock_lead = school.target(), timedelta(seconds=3)
+    time_machine.move_to(int(time.time()) + 1, tick=False)
+    for value in (0.1, 0.5, 0.9):
+        school.queue(target, value)
+        assert school.grade == value
+        time_machine.shift(0.2 * value)
+        school.send(target, Score(value / 2))
+        time_machine.shift(0.1)
+    assert [each.method for each in school.calls] == ["POST"] * 6
+
+
+@pytest.mark.parametrize("status", [500, 503, 599])
+def test_gateway_that_tells_of_a_time_out_leaves_the_score_in_doubt(site, stub, status):
+    target = launch_for_target(site, stub)
+    stub.routes["/outcomes"] = Response("<h1>First byte timeout</h1>", status=f"{status} Error")
+    queue(site, target, 0.3)
+    queue(site, target, 0.9)
+    assert [bool(row.in_doubt_until) for row in site.rows("outbox")] == [True, False]
+    assert scores_sent(stub) == [0.3]
+
+
 def test_direct_call_that_timed_out_and_lands_late_is_outlasted(site, stub, time_machine):
     target = launch_for_target(site, stub)
     stub.routes["/outcomes"] = gate = Gate()
