@@ -24,12 +24,12 @@ CANVAS = Product(
     switches={
         "names": "In Canvas, set the key's or the app's privacy level to Public or Name Only.",
         "emails": "In Canvas, set the key's or the app's privacy level to Public or Email Only.",
-        "grades": "In Canvas, add the tool as an assignment, and under LTI 1.3 allow submission "
-        "results in the developer key's LTI Advantage Services.",
-        "line_items": "In Canvas, use LTI 1.3, and allow assignment data in the developer key's "
-        "LTI Advantage Services.",
-        "roster": "In Canvas, use LTI 1.3, and allow the context's user data in the developer "
-        "key's LTI Advantage Services.",
+        "grades": "In Canvas, add the tool as an assignment, and under LTI 1.3 turn on “Can "
+        "create and update submission results” in the key's LTI Advantage Services.",
+        "line_items": "In Canvas, use LTI 1.3, and turn on “Can create and view assignment data” "
+        "in the key's LTI Advantage Services.",
+        "roster": "In Canvas, use LTI 1.3, and turn on “Can retrieve user data associated with "
+        "the context” in the key's LTI Advantage Services.",
         "groups": "Canvas has no groups service.",
         "picker": "In Canvas, give the key an Assignment Selection or Link Selection placement "
         "that sends a deep linking request.",

@@ -16,14 +16,17 @@ OPEN_EDX = Product(
     ignores_empty_scores=True,
     results_by_path=True,
     switches={
-        "names": "In Open edX, set “Request user's full name” in the component's settings.",
-        "emails": "In Open edX, set “Request user's email” in the component's settings.",
-        "grades": "In Open edX, set “Scored” in the component's settings.",
-        "line_items": "In Open edX, use LTI 1.3, and set the component's grade service to the "
-        "programmatic mode.",
-        "roster": "In Open edX, use LTI 1.3, and set “Enable LTI NRPS” in the component's "
-        "settings.",
-        "picker": "In Open edX, use LTI 1.3, and set “Deep linking” in the component's settings.",
+        "names": "In Open edX, set the component's “Share Full name”, once called “Request user's "
+        "full name”.",
+        "emails": "In Open edX, set the component's “Share Email”, once called “Request user's "
+        "email”.",
+        "grades": "In Open edX, set the component's “This activity is graded”, once called "
+        "“Scored”. Under LTI 1.3, its “Assignment and Grades” must not be disabled.",
+        "line_items": "In Open edX, use LTI 1.3, and set the component's “Assignment and Grades” "
+        "to Programmatic.",
+        "roster": "In Open edX, use LTI 1.3, and set the component's “Names & Roles (NRPS)”, once "
+        "called “Enable LTI NRPS”.",
+        "picker": "In Open edX, use LTI 1.3, and set the component's “Deep linking”.",
     },
     strict_line_items=True,
     whole_link_maximum=True,

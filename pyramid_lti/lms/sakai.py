@@ -8,13 +8,14 @@ SAKAI = Product(
     line_item_scope_grades=True,
     reads_outcomes=True,
     switches={
-        "names": "In Sakai, tick the option that sends user names in the tool's settings.",
-        "emails": "In Sakai, tick the option that sends email addresses in the tool's settings.",
-        "grades": "In Sakai, tick the option that lets the tool return grades in its settings.",
-        "line_items": "In Sakai, use LTI 1.3, and let the tool create grade columns in its "
-        "settings.",
-        "roster": "In Sakai, tick the option that provides the roster in the tool's settings.",
-        "picker": "In Sakai, mark the tool as one that supports deep linking in its settings.",
+        "names": "In Sakai, tick the tool's “Send User Names to External Tool”.",
+        "emails": "In Sakai, tick the tool's “Send Email Addresses to External Tool”.",
+        "grades": "In Sakai, tick the tool's “Allow External Tool to return grades”.",
+        "line_items": "In Sakai, use LTI 1.3, and tick the tool's “Allow External Tool to create "
+        "grade columns”.",
+        "roster": "In Sakai, tick the tool's “Provide Roster to External Tool”.",
+        "picker": "In Sakai, tick the tool's option that ends in “(Deep Link launch)” among its "
+        "launch message types.",
     },
     link_filter="lti_link_id",
 )
