@@ -2,6 +2,9 @@ from datetime import timedelta
 
 from .product import Meaning, Product
 
+#: Its name in a cartridge, and in a developer key's JSON.
+EXTENSION_PLATFORM = "canvas.instructure.com"
+
 CANVAS = Product(
     "canvas",
     url_marks=("/api/lti/courses/", "/api/lti/v1/tools/"),
@@ -17,6 +20,7 @@ CANVAS = Product(
     reads_outcomes=True,
     reviews_outcomes=True,
     points_parameter="custom_canvas_assignment_points_possible",
+    extension_platform=EXTENSION_PLATFORM,
     lists_placements=True,
     privacy_option="https://canvas.instructure.com/lti/privacy_level",
     token_url_is_audience=True,
@@ -36,8 +40,6 @@ CANVAS = Product(
     },
 )
 
-#: Its name in a cartridge, and in a developer key's JSON.
-EXTENSION_PLATFORM = "canvas.instructure.com"
 DEFAULT_PLACEMENTS = ("course_navigation", "assignment_selection", "link_selection")
 #: They exist under LTI 1.3 alone.
 NEWER_PLACEMENTS = {

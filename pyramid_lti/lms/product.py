@@ -59,6 +59,8 @@ class Product:
     #: The launch parameter that has the points of the link's column.
     points_parameter: str | None = None
 
+    #: The name under which it reads placements and the privacy level from a cartridge.
+    extension_platform: str | None = None
     #: At registration it wants to be told where each message is offered.
     lists_placements: bool = False
     #: The member of a registration under which it takes the privacy level.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from urllib.parse import urlsplit
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..lms.canvas import EXTENSION_PLATFORM
+from ..lms import PRODUCTS
 from ..model.launch import MessageType
 from ..model.settings import Settings
 
@@ -32,7 +32,18 @@ def cartridge(
     }.items():
         if text:
             SubElement(root, f"blti:{name}").text = text
-    extension = SubElement(root, "blti:extensions", platform=EXTENSION_PLATFORM)
+    for product in PRODUCTS:
+        if platform := product.extension_platform:
+            extension = SubElement(root, "blti:extensions", platform=platform)
+            _describe_placements(extension, settings, launch_url, placements)
+    indent(root)
+    xml: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
+    return xml
+
+
+def _describe_placements(
+    extension: Element, settings: Settings, launch_url: str, placements: Mapping[str, MessageType]
+) -> None:
     _add_properties(
         extension, privacy_level=settings.tool_privacy_level, domain=urlsplit(launch_url).netloc
     )
@@ -45,9 +56,6 @@ def cartridge(
             message_type=message_type.value,
             icon_url=settings.tool_icon_url,
         )
-    indent(root)
-    xml: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
-    return xml
 
 
 def _add_properties(parent: Element, /, **properties: str | None) -> None:

@@ -89,7 +89,7 @@ def _read_keys(document: Any) -> dict[str, RSAKey]:
     for entry in entries:
         try:
             if entry["kty"] == "RSA" and entry.get("use") in (None, "sig"):
-                # Brightspace's keys have no alg.
+                # Some LMSs' keys have no alg.
                 public = {name: entry[name] for name in ("kty", "n", "e", "alg") if entry.get(name)}
                 keys[str(entry["kid"])] = RSAKey.import_key(public)
         except (JoseError, KeyError, TypeError, ValueError):

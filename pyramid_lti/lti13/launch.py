@@ -30,7 +30,7 @@ from .migration import is_signed, legacy_ids, with_legacy_mentions, with_legacy_
 from .names import DEPLOYMENT, LTI
 from .token import IdToken
 
-#: Moodle's tokens last only 60 seconds, so a slightly fast clock here must not spoil them.
+#: Some LMSs' tokens last only 60 seconds, so a slightly fast clock here must not spoil them.
 _EXPIRY_LEEWAY = 30
 
 

@@ -78,7 +78,7 @@ def new_key() -> ToolKey:
 
 
 def as_tool_key(kid: str, key: RSAKey) -> ToolKey:
-    # Canvas wants all three of these.
+    # Some LMSs take no key that lacks one of these three.
     public = key.as_dict(private=False) | {"kid": kid, "alg": "RS256", "use": "sig"}
     return ToolKey(kid, json.dumps(public), key.as_pem(private=True).decode(), now())
 
