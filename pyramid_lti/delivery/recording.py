@@ -19,11 +19,11 @@ from .sending import Receipt
 
 log = logging.getLogger("pyramid_lti")
 
-FIRST_DELAY = timedelta(seconds=10)
-LONGEST_DELAY = timedelta(hours=1)
+_FIRST_DELAY = timedelta(seconds=10)
+_LONGEST_DELAY = timedelta(hours=1)
 #: A score has failed for good when it is both this old and this often tried.
-GIVE_UP_AGE = timedelta(days=3)
-GIVE_UP_ATTEMPTS = 10
+_GIVE_UP_AGE = timedelta(days=3)
+_GIVE_UP_ATTEMPTS = 10
 
 
 def record(request: Request, outcomes: Sequence[Outcome], unused: Sequence[Job] = ()) -> None:
@@ -84,7 +84,7 @@ def _changes(outcome: Outcome, doubt: timedelta) -> dict[str, Any]:
             "answer": result.answer,
             "error": None,
         }
-    delay = min(FIRST_DELAY * 2 ** min(row.attempts, 20), LONGEST_DELAY)
+    delay = min(_FIRST_DELAY * 2 ** min(row.attempts, 20), _LONGEST_DELAY)
     if isinstance(result, CallError):
         delay = result.retry_after or delay
         if result.in_doubt:
@@ -95,5 +95,5 @@ def _changes(outcome: Outcome, doubt: timedelta) -> dict[str, Any]:
 
 def _is_final(outcome: Outcome, error: ServiceError) -> bool:
     row = outcome.job.row
-    is_old = outcome.time - (row.retried or row.queued) >= GIVE_UP_AGE
-    return not error.retryable or (is_old and row.attempts + 1 >= GIVE_UP_ATTEMPTS)
+    is_old = outcome.time - (row.retried or row.queued) >= _GIVE_UP_AGE
+    return not error.retryable or (is_old and row.attempts + 1 >= _GIVE_UP_ATTEMPTS)

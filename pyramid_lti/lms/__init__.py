@@ -13,6 +13,9 @@ from .schoology import SCHOOLOGY
 PRODUCTS = [BLACKBOARD, CANVAS, MOODLE, OPEN_EDX, SAKAI, SCHOOLOGY]
 _BY_FAMILY = {product.family: product for product in PRODUCTS}
 _STANDARD = Product("")
+# The words of all LMSs count, because a site may have changed its family code.
+_MEANINGS = {words: each for product in PRODUCTS for words, each in product.refusals.items()}
+_HINTS = {words: each for product in PRODUCTS for words, each in product.hints.items()}
 
 
 def product_of(params: Mapping[str, str], service_url: str = "") -> Product:
@@ -32,20 +35,11 @@ def find_product(family: str | None, service_url: str = "") -> Product:
 
 
 def meaning_of(refusal: str) -> Meaning | None:
-    """Among the words of all LMSs, because a site may have changed its family code."""
-    for product in PRODUCTS:
-        for words, meaning in product.refusals.items():
-            if words in refusal:
-                return meaning
-    return None
+    return next((meaning for words, meaning in _MEANINGS.items() if words in refusal), None)
 
 
 def hint_for(refusal: str) -> str | None:
-    for product in PRODUCTS:
-        for words, hint in product.hints.items():
-            if words in refusal:
-                return hint
-    return None
+    return next((hint for words, hint in _HINTS.items() if words in refusal), None)
 
 
 def publishes_at(issuer: str, origin: str) -> bool:

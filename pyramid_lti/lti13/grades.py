@@ -48,8 +48,10 @@ def read_grade_target(
     if not (subject := string(claims.get("sub"))):
         return None
     key, target = registration.consumer_key, None
-    if url := web_url(string(section(claims, GRADES).get("lineitem"))):
-        target = grade_target(registration.id, key, offered_scopes(claims), params, url, subject)
+    service = section(claims, GRADES)
+    if url := web_url(string(service.get("lineitem"))):
+        offered = strings(service.get("scope"))
+        target = grade_target(registration.id, key, offered, params, url, subject)
     if takes_scores(target):
         return target
     outcome = section(claims, BASIC_OUTCOME)
@@ -170,10 +172,6 @@ def check_receipt(reply: Reply) -> None:
     """A maintenance page can come with 200 too."""
     if not _is_receipt(reply):
         raise reply.failure(f"not an LTI reply: {reply.excerpt()}")
-
-
-def offered_scopes(claims: Claims) -> list[str]:
-    return strings(section(claims, GRADES).get("scope"))
 
 
 def require_scope(offered: Collection[str], *any_of: str, advice: str = "") -> str:

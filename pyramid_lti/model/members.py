@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
 
-from .claim_values import Claims
+from .claim_values import Claims, string
 from .grades import GradeTarget
 from .launch import User
 from .roles import Role
@@ -57,6 +57,11 @@ class Listed:
     #: The id that the LMS's services know.
     subject: str
     roles: str
+
+
+def subject_of_member(member: Member) -> str:
+    """The id that the LMS's services know, which after an upgrade may not be the user's."""
+    return string(member.claims.get("user_id")) or member.user.id
 
 
 def roles_text(roles: Iterable[Role]) -> str:

@@ -17,7 +17,7 @@ from ..model.course import Course, CourseLink, link_of, not_offered, product_for
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, LineItem, Result, Score, check_max_score
 from ..model.launch import Launch
-from ..model.members import Member
+from ..model.members import Member, subject_of_member
 from ..model.registration import Registration
 from ..model.text import origin, web_url, with_query
 from ..web.reply import Reply
@@ -149,7 +149,7 @@ def _ids_of(
 ) -> tuple[str, str]:
     """The user's id here, and at the platform. That is empty where only the database can tell."""
     if isinstance(member, Member):
-        return member.user.id, string(member.claims.get("user_id")) or member.user.id
+        return member.user.id, subject_of_member(member)
     if member is not None and not (isinstance(member, str) and member.strip()):
         raise ServiceError(f"A gradebook needs a Member or a user id, not {member!r}.")
     if isinstance(source, Launch):

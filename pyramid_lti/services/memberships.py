@@ -7,12 +7,11 @@ from typing import IO
 
 from pyramid.request import Request
 
-from ..model.claim_values import string
 from ..model.clock import now, stamp
 from ..model.course import Course
 from ..model.errors import ServiceError
 from ..model.launch import Launch
-from ..model.members import Listed, RosterChanges, roles_text
+from ..model.members import Listed, RosterChanges, roles_text, subject_of_member
 from ..sessions.lifecycle import end_in_course
 from .courses import as_course, course_store
 from .roster import member_batches
@@ -52,11 +51,7 @@ def _spool_roster(request: Request, source: Launch | Course, spool: IO[str]) -> 
     count = 0
     for batch in member_batches(request, source, None, whole=True):
         active = [
-            (
-                each.user.id,
-                string(each.claims.get("user_id")) or each.user.id,
-                roles_text(each.roles),
-            )
+            (each.user.id, subject_of_member(each), roles_text(each.roles))
             for each in batch
             if each.active
         ]
