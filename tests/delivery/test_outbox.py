@@ -22,6 +22,7 @@ from ..support.outcomes import (
     score_in,
     scores_sent,
 )
+from ..support.school import call, queue
 
 
 @pytest.fixture
@@ -37,13 +38,6 @@ def site(operator):
 @pytest.fixture
 def target(site, stub):
     return launch_for_target(site, stub)
-
-
-def queue(site, target, value, wait=True):
-    with site.transaction() as request:
-        queue_score(request, target, Score(value))
-    if wait:
-        get_courier(site.registry).wait()
 
 
 def test_only_a_committed_request_sends_and_it_does_not_wait(make_site, database, stub):
@@ -132,9 +126,9 @@ def test_older_score_is_never_sent_after_a_newer(
 
 def test_newer_score_waits_for_one_that_is_on_its_way(site, stub, target):
     stub.routes["/outcomes"] = gate = Gate()
-    queue(site, target, 0.1, wait=False)
+    call(site, queue_score, target, Score(0.1))
     assert gate.reached.wait(10)
-    queue(site, target, 0.9, wait=False)
+    call(site, queue_score, target, Score(0.9))
     assert deliver(site.registry) == []  # a second worker finds the cell taken
     gate.opened.set()
     get_courier(site.registry).wait()
@@ -146,7 +140,7 @@ def test_newer_score_waits_for_one_that_is_on_its_way(site, stub, target):
 )
 def test_direct_call_has_the_last_word_even_if_its_request_aborts(site, stub, target, direct, last):
     stub.routes["/outcomes"] = gate = Gate()
-    queue(site, target, 0.1, wait=False)
+    call(site, queue_score, target, Score(0.1))
     assert gate.reached.wait(10)
 
     def call_then_fail():

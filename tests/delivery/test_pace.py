@@ -4,19 +4,16 @@ import logging
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
 import pytest
-from sqlalchemy import event
 from webob import Response
 
 from pyramid_lti.delivery import courier
 from pyramid_lti.delivery.courier import get_courier
 from pyramid_lti.services import Score, ServiceError, deliver, queue_score, send_score
-from pyramid_lti.stores.sql.database import get_database
 
 from ..support.network import Stub, running
 from ..support.operator import ROOT
@@ -29,7 +26,7 @@ from ..support.outcomes import (
     score_in,
     scores_sent,
 )
-from ..support.school import call, queue
+from ..support.school import call, queue, statements
 
 
 @pytest.fixture
@@ -39,14 +36,6 @@ def site(make_site):
 
 def a_class(target, count, value=0.5):
     return [(replace(target, user_id=str(number)), value) for number in range(count)]
-
-
-@contextmanager
-def statements(site):
-    seen, engine = [], get_database(site.registry).engine
-    event.listen(engine, "before_cursor_execute", note := lambda *arguments: seen.append(1))
-    yield seen
-    event.remove(engine, "before_cursor_execute", note)
 
 
 def warnings(caplog):

@@ -43,11 +43,6 @@ EVERY_KIND = [
 
 
 @pytest.fixture
-def picked():
-    return []
-
-
-@pytest.fixture
 def site(make_site, picked):
     def configure(config):
         config.add_lti_constraint("resource_link_id", max_length=50)

@@ -48,11 +48,6 @@ def full_link():
 
 
 @pytest.fixture
-def picked():
-    return []
-
-
-@pytest.fixture
 def site(make_site, picked):
     def configure(config):
         config.add_lti_constraint("resource_link_id", max_length=20)

@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture
+def picked():
+    """The items that the application's picker returns."""
+    return []
