@@ -21,7 +21,7 @@ from ..support.school import CHARACTERS, CONSUMER, call, queue
 
 @pytest.fixture
 def site(make_site):
-    return make_site(PRIVATE | {"lti.http_timeout": 1})
+    return make_site(PRIVATE)
 
 
 @pytest.mark.parametrize("lead", [-3, 0, 3, 40])
@@ -63,12 +63,12 @@ def test_gateway_that_tells_of_a_time_out_leaves_the_score_in_doubt(site, stub, 
 
 def test_direct_call_that_timed_out_and_lands_late_is_outlasted(site, stub, time_machine):
     target = launch_for_target(site, stub)
-    stub.routes["/outcomes"] = gate = Gate()
+    stub.routes["/outcomes"] = gate = Gate(times_out=True)
     with pytest.raises(ServiceError, match="timed out"):
         call(site, send_score, target, Score(0.3))
     queue(site, target, 0.9)
     gate.open_and_wait()
-    time_machine.shift(15)
+    time_machine.shift(51)
     deliver(site.registry)
     assert gate.applied == [0.3, 0.9]
 

@@ -1,5 +1,5 @@
-import signal
 import threading
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import timedelta
 
@@ -21,13 +21,18 @@ from ..support.outcomes import (
     reply,
     score_in,
     scores_sent,
+    time_out_calls,
 )
 from ..support.school import call, queue
+from .workers import worker
+
+#: One run of tests starts the interpreter that workers are forked from.
+forks = pytest.mark.xdist_group("workers")
 
 
 @pytest.fixture
 def operator(make_operator, database):
-    return make_operator(database | PRIVATE | {"lti.http_timeout": 2})
+    return make_operator(database | PRIVATE)
 
 
 @pytest.fixture
@@ -168,34 +173,40 @@ def test_older_score_that_commits_late_is_dropped(make_site, new_database, stub)
     assert (scores_sent(stub), deliver(site.registry, now=True)) == ([0.9], [])
 
 
-@pytest.mark.slow
+@forks
 def test_several_workers_send_each_score_once(operator, site, stub, target):
     backlog(site, [(replace(target, user_id=str(n)), n / 100) for n in range(100)])
-    workers = [operator.spawn("deliver") for _ in range(3)]
-    assert [worker.communicate(timeout=60) and worker.returncode for worker in workers] == [0] * 3
+    with ExitStack() as stack:
+        for process, _ in [stack.enter_context(worker(operator, "deliver")) for _ in range(3)]:
+            process.join(60)
+            assert process.exitcode == 0
     assert sorted(scores_sent(stub)) == [n / 100 for n in range(100)]
 
 
-@pytest.mark.slow
+@forks
 def test_score_survives_a_killed_worker(operator, site, stub, target, time_machine):
     stub.routes["/outcomes"] = gate = Gate()
     backlog(site, [(target, 0.5)])
-    worker = operator.spawn("deliver")
-    assert gate.reached.wait(30)
-    worker.kill()
-    worker.communicate()
+    with worker(operator, "deliver") as (process, _):
+        assert gate.reached.wait(30)
+        process.kill()
     assert deliver(site.registry) == []
-    time_machine.shift(17)  # a little short of the lease's end, which `now` waits for
+    (lease,) = site.rows("delivery_leases")
+    time_machine.move_to(lease.expires - timedelta(seconds=0.1))  # `now` waits for the rest
     assert [each.result for each in deliver(site.registry, now=True)] == ["sent"]
     gate.opened.set()
 
 
 def test_dead_lms_holds_up_no_other_and_is_tried_once(site, stub, target):
+    def give_up_on_the_dead(delivery):
+        if delivery.result == "sent" and gate.reached.wait(10):
+            time_out_calls()
+
     with running(Stub()) as dead:
         dead.routes["/"] = gate = Gate()
         lost = [(replace(target, url=dead.url, user_id=f"d{n}"), 0.1) for n in range(20)]
         backlog(site, [*lost, (target, 0.9)])
-        results = [each.result for each in deliver(site.registry)]
+        results = [each.result for each in deliver(site.registry, progress=give_up_on_the_dead)]
         gate.opened.set()
     assert results == ["sent"] + ["retrying"] * 20
     assert len(dead.received) == 1
@@ -212,27 +223,35 @@ def test_direct_call_withdraws_a_waiting_score_and_is_sent_once(site, stub, targ
 def test_newer_score_waits_while_one_that_timed_out_may_still_land(
     site, stub, target, time_machine
 ):
-    stub.routes["/outcomes"] = gate = Gate()
+    stub.routes["/outcomes"] = gate = Gate(times_out=True)
     queue(site, target, 0.1)
     queue(site, target, 0.9)
     assert len(stub.received) == 1
-    time_machine.shift(19)
+    time_machine.shift(51)
     assert [each.result for each in deliver(site.registry)] == ["sent"]
     assert scores_sent(stub) == [0.1, 0.9]
     gate.opened.set()
 
 
 def test_score_that_hangs_does_not_block_the_others(site, stub, target):
-    release = threading.Event()
-    stub.routes["/outcomes"] = lambda r: (score_in(r) == 0.1 and release.wait(30), reply())[1]
+    def hang_for_one(request):
+        if score_in(request) == 0.1:
+            others_sent.wait(10)
+            time_out_calls()
+        return reply()
+
+    def note(delivery):
+        results.append(delivery.result)
+        if results.count("sent") == 2:
+            others_sent.set()
+
+    stub.routes["/outcomes"] = gate = Gate(times_out=True)
     backlog(site, [(replace(target, user_id=str(n)), n / 10) for n in (1, 2, 3)])
     deliver(site.registry, now=True)
-    assert [each.result for each in deliver(site.registry, now=True)] == [
-        "sent",
-        "sent",
-        "retrying",
-    ]
-    release.set()
+    gate.opened.set()
+    stub.routes["/outcomes"], results, others_sent = hang_for_one, [], threading.Event()
+    deliver(site.registry, now=True, progress=note)
+    assert results == ["sent", "sent", "retrying"]
 
 
 def test_disabled_consumers_scores_wait(site, stub, target):
@@ -243,14 +262,12 @@ def test_disabled_consumers_scores_wait(site, stub, target):
     assert [each.result for each in deliver(site.registry, now=True)] == ["sent"]
 
 
-@pytest.mark.slow
+@forks
 def test_loop_delivers_until_it_is_stopped(operator, site, stub, target):
-    worker = operator.spawn("deliver", "--loop", "--interval", "1")
-    try:
+    with worker(operator, "deliver", "--loop", "--interval", "0.02") as (process, output):
         for value in (0.1, 0.2):
             backlog(site, [(target, value)])
-            assert worker.stdout.readline().endswith(": sent\n")
-    finally:
-        worker.send_signal(signal.SIGTERM)
-        worker.communicate(timeout=30)
-    assert (worker.returncode, scores_sent(stub)) == (0, [0.1, 0.2])
+            assert output.readline().endswith(": sent\n")
+        process.terminate()
+        process.join(30)
+    assert (process.exitcode, scores_sent(stub)) == (0, [0.1, 0.2])

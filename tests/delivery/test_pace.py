@@ -217,7 +217,6 @@ threading.Thread(target=tell).start()
 """
 
 
-@pytest.mark.slow
 def test_worker_that_exits_finishes_its_calls_and_leaves_the_rest(make_operator, stub):
     operator = make_operator(PRIVATE | {"lti.delivery.concurrency": 2})
     target = launch_for_target(operator.site, stub)

@@ -59,7 +59,6 @@ def grade(edx, target):
     return fraction and round(fraction, 6)
 
 
-@pytest.mark.slow
 def test_scores_under_lti_13(site, edx, me):
     target = GradeTarget.from_json(me["target"])
     for score, fraction in [

@@ -15,7 +15,7 @@ from webob import Request, Response
 @contextmanager
 def running(server):
     server.daemon_threads = True
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    threading.Thread(target=server.serve_forever, args=(0.002,), daemon=True).start()
     try:
         yield server
     finally:

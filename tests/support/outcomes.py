@@ -8,6 +8,8 @@ from webob import Response
 from pyramid_lti import GradeTarget
 from pyramid_lti.delivery import outbox
 from pyramid_lti.services import Score
+from pyramid_lti.web.guard import Guard
+from pyramid_lti.web.watchdog import _watchdog
 
 PRIVATE = {"lti.allow_private_hosts": "127.0.0.1"}
 DOWN = Response("Down", status=503)
@@ -47,10 +49,18 @@ def backlog(site, scores):
             outbox.add(request, target, Score(value))
 
 
-class Gate:
-    """Holds the LMS's first answer back until it is opened."""
+def time_out_calls():
+    """Does now to each call under way what the watchdog would do once its time is up."""
+    for limit in _watchdog.limits.copy():
+        if isinstance(getattr(limit.cut, "__self__", None), Guard):
+            limit.cut()
 
-    def __init__(self):
+
+class Gate:
+    """Holds the LMS's first answer back until it is opened. The caller may time out meanwhile."""
+
+    def __init__(self, times_out=False):
+        self._times_out = times_out
         self.reached, self.opened, self.applied = threading.Event(), threading.Event(), []
         self._passed = threading.Event()
 
@@ -61,6 +71,8 @@ class Gate:
     def __call__(self, request):
         if is_first := not self.reached.is_set():
             self.reached.set()
+            if self._times_out:
+                time_out_calls()
             self.opened.wait(30)
         self.applied.append(score_in(request))
         if is_first:
