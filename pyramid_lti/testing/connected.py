@@ -110,7 +110,7 @@ def connected_lms(
     with LoopbackServer() as server:
         lms = ConnectedLMS(testapp, server.url, version, like=like)
         server.set_app(lms._app)
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
         try:
             yield lms
         finally:

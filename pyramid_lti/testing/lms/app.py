@@ -1,5 +1,5 @@
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -18,6 +18,7 @@ from .characters import CHARACTERS, character_like
 from .characters.standard import Refused, Standard
 from .course import FIRST_ACTIVITY, Course
 
+_COURSE_KEY = "pyramid_lti.practice_course"
 _ROUTES: dict[str, Callable[..., object]] = {
     "/": pages.home,
     "/panels": pages.panels,
@@ -69,7 +70,7 @@ class PracticeLMS:
             like=character.name,
         )
         self._course.add_activity("Week 1 quiz", None, {}, 10, FIRST_ACTIVITY, submissionReview={})
-        self._app = _make_app(self._course)
+        self._app = partial(_serve, _app_at(urlsplit(self.url).path), self._course)
 
     @property
     def registration(self) -> Registration:
@@ -109,22 +110,31 @@ def _as_view(lms: Standard, view: Callable[..., object]) -> Callable[..., object
     return lambda course, request: view(lms, course, request)
 
 
-def _tell_the_time(course: Course, event: NewResponse) -> None:
-    event.response.date = course.now()
+def _tell_the_time(event: NewResponse) -> None:
+    event.response.date = event.request.environ[_COURSE_KEY].now()
 
 
-def _make_app(course: Course) -> Any:
-    config = Configurator(root_factory=lambda request: course)
+def _serve(
+    app: Any, course: Course, environ: WSGIEnvironment, start_response: StartResponse
+) -> Any:
+    environ[_COURSE_KEY] = course
+    return app(environ, start_response)
+
+
+@cache
+def _app_at(path: str) -> Any:
+    """It holds no course, so a test suite builds it once however many LMSs it starts."""
+    config = Configurator(root_factory=lambda request: request.environ[_COURSE_KEY])
     templates = str(Path(__file__).with_name("templates"))
     config.registry[SETTINGS_KEY] = Settings(template_dirs=(templates,))
     routes = dict(_ROUTES)
     for character in CHARACTERS.values():
         routes |= _grade_routes(character)
     for pattern, view in routes.items():
-        config.add_route(pattern, urlsplit(course.url).path + pattern)
+        config.add_route(pattern, path + pattern)
         config.add_view(view, route_name=pattern, renderer="json")
     config.add_exception_view(lambda refused, request: refused.response, Refused)
-    config.add_subscriber(partial(_tell_the_time, course), NewResponse)
+    config.add_subscriber(_tell_the_time, NewResponse)
     app = config.make_wsgi_app()
     global_registries.remove(config.registry)  # scripts look there for the tool's registry
     return app
