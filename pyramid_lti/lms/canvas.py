@@ -2,6 +2,9 @@ from datetime import timedelta
 
 from .product import Meaning, Product
 
+#: Its name in a cartridge, and in a developer key's JSON.
+EXTENSION_PLATFORM = "canvas.instructure.com"
+
 CANVAS = Product(
     "canvas",
     url_marks=("/api/lti/courses/", "/api/lti/v1/tools/"),
@@ -17,6 +20,7 @@ CANVAS = Product(
     reads_outcomes=True,
     reviews_outcomes=True,
     points_parameter="custom_canvas_assignment_points_possible",
+    extension_platform=EXTENSION_PLATFORM,
     lists_placements=True,
     privacy_option="https://canvas.instructure.com/lti/privacy_level",
     token_url_is_audience=True,
@@ -24,20 +28,18 @@ CANVAS = Product(
     switches={
         "names": "In Canvas, set the key's or the app's privacy level to Public or Name Only.",
         "emails": "In Canvas, set the key's or the app's privacy level to Public or Email Only.",
-        "grades": "In Canvas, add the tool as an assignment, and under LTI 1.3 allow submission "
-        "results in the developer key's LTI Advantage Services.",
-        "line_items": "In Canvas, use LTI 1.3, and allow assignment data in the developer key's "
-        "LTI Advantage Services.",
-        "roster": "In Canvas, use LTI 1.3, and allow the context's user data in the developer "
-        "key's LTI Advantage Services.",
+        "grades": "In Canvas, add the tool as an assignment, and under LTI 1.3 turn on “Can "
+        "create and update submission results” in the key's LTI Advantage Services.",
+        "line_items": "In Canvas, use LTI 1.3, and turn on “Can create and view assignment data” "
+        "in the key's LTI Advantage Services.",
+        "roster": "In Canvas, use LTI 1.3, and turn on “Can retrieve user data associated with "
+        "the context” in the key's LTI Advantage Services.",
         "groups": "Canvas has no groups service.",
         "picker": "In Canvas, give the key an Assignment Selection or Link Selection placement "
         "that sends a deep linking request.",
     },
 )
 
-#: Its name in a cartridge, and in a developer key's JSON.
-EXTENSION_PLATFORM = "canvas.instructure.com"
 DEFAULT_PLACEMENTS = ("course_navigation", "assignment_selection", "link_selection")
 #: They exist under LTI 1.3 alone.
 NEWER_PLACEMENTS = {

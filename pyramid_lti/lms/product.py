@@ -59,6 +59,8 @@ class Product:
     #: The launch parameter that has the points of the link's column.
     points_parameter: str | None = None
 
+    #: The name under which it reads placements and the privacy level from a cartridge.
+    extension_platform: str | None = None
     #: At registration it wants to be told where each message is offered.
     lists_placements: bool = False
     #: The member of a registration under which it takes the privacy level.
@@ -82,5 +84,5 @@ class Product:
     whole_link_maximum: bool = False
     #: The highest maximum of a link that is picked under LTI 1.1.
     highest_link_maximum: int | None = None
-    #: A picked URL's frame needs both a width and a height.
-    needs_frame_size: bool = False
+    #: A picked URL's frame and icon need both a width and a height.
+    needs_sizes: bool = False

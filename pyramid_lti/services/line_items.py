@@ -9,7 +9,7 @@ from pyramid.request import Request
 from ..delivery.backends import platform_of
 from ..lms import find_product
 from ..lti13.claims import for_user_params
-from ..lti13.grades import grade_target, iter_results, media_type, require_scope
+from ..lti13.grades import check_receipt, grade_target, iter_results, media_type, require_scope
 from ..lti13.line_items import line_item_from_json, line_item_to_json
 from ..lti13.names import LINE_ITEM_SCOPE, READ_LINE_ITEM_SCOPE, RESULT_SCOPE
 from ..model.claim_values import string
@@ -17,7 +17,7 @@ from ..model.course import Course, CourseLink, link_of, not_offered, product_for
 from ..model.errors import ServiceError
 from ..model.grades import GradeTarget, LineItem, Result, Score, check_max_score
 from ..model.launch import Launch
-from ..model.members import Member
+from ..model.members import Member, subject_of_member
 from ..model.registration import Registration
 from ..model.text import origin, web_url, with_query
 from ..web.reply import Reply
@@ -98,7 +98,7 @@ def delete_line_item(request: Request, launch: Launch | Course, item: LineItem) 
 
     Raises as `update_line_item` does.
     """
-    _change(request, launch, "DELETE", _checked_url(launch, item.id), None)
+    check_receipt(_change(request, launch, "DELETE", _checked_url(launch, item.id), None))
 
 
 def line_item_target(
@@ -149,7 +149,7 @@ def _ids_of(
 ) -> tuple[str, str]:
     """The user's id here, and at the platform. That is empty where only the database can tell."""
     if isinstance(member, Member):
-        return member.user.id, string(member.claims.get("user_id")) or member.user.id
+        return member.user.id, subject_of_member(member)
     if member is not None and not (isinstance(member, str) and member.strip()):
         raise ServiceError(f"A gradebook needs a Member or a user id, not {member!r}.")
     if isinstance(source, Launch):
