@@ -7,8 +7,7 @@ from pyramid.registry import Registry
 from pyramid.request import Request
 from sqlalchemy import bindparam
 
-from ..stores.sql.nonces import take_over
-from ..stores.sql.statements import insert_new, write
+from ..stores.sql.statements import insert_new, take_over, write
 from ..stores.sql.tables import delivery_leases
 from ..web.state import get_settings
 

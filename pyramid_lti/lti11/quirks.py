@@ -22,7 +22,7 @@ _LARGEST_MIXED_FORM = 50_000
 def field_readings(form: Form) -> Iterator[Pairs]:
     """At most 18 lists of fields; at most 6 for a large form."""
     yield from _line_break_readings(form.query, form.body)
-    # Canvas copies the query into the body and signs it once.
+    # An LMS may copy the query into the body, and sign it once.
     copied = {(name, _with_lf(value)) for name, value in form.body}
     uncopied = [
         (name, value) for name, value in form.query if (name, _with_lf(value)) not in copied

@@ -1,6 +1,7 @@
 """Running Core statements in a request's transaction, and the few that differ by database."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -19,6 +20,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import mysql, postgresql, sqlite
 
+from ...model.clock import now
 from ...web.state import per_application
 from .database import get_database
 from .row_insert import RowInsert
@@ -69,6 +71,15 @@ def insert_missing(request: Request, table: Table, rows: Sequence[Values]) -> No
 def upsert(request: Request, table: Table, values: Values, column: str) -> None:
     """Insert the row, or set this one column in the row that has its primary key."""
     write(request, _insert_or_set(table, column, dialect_of(request)), values)
+
+
+def take_over(request: Request, table: Table, id: str, expires: datetime) -> bool:
+    """True for one caller alone, if the table's row with this id has expired."""
+    lapsed = (table.c.id == id) & (table.c.expires <= now())
+    # Read first: on MySQL, several replays that all went on to update would deadlock.
+    if not read(request, select(table.c.id).where(lapsed)).first():
+        return False
+    return write(request, table.update().where(lapsed).values(expires=expires)) == 1
 
 
 def delete_batch(request: Request, table: Table, condition: ColumnElement[bool], size: int) -> int:
