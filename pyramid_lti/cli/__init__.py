@@ -7,7 +7,6 @@ import re
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from pyramid.config import global_registries
@@ -19,7 +18,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from ..config.start_up import prepares_database
 from ..model.errors import LaunchError, ServiceError
 from ..model.text import one_line
-from ..model.typed import marked_encoding
+from ..model.typed import line_of, marked_encoding
 from ..operations.errors import OperatorError
 from ..stores.sql.database import describe_failure
 from ..web.state import SETTINGS_KEY
@@ -78,14 +77,21 @@ def _check_text(values: Iterable[object]) -> None:
 
 def _check_encoding(config_uri: str) -> None:
     """pserve cannot read such a file either, so reading it here would only put the surprise off."""
-    with suppress(OSError):
-        if encoding := marked_encoding(Path(config_uri.partition("#")[0]).read_bytes()):
-            what = (
-                "starts with a byte-order mark (BOM)"
-                if encoding == "utf-8-sig"
-                else f"is {encoding.upper()}"
-            )
-            raise OperatorError(f"{config_uri} {what}. Save it as UTF-8 without a BOM.")
+    try:
+        raw = Path(config_uri.partition("#")[0]).read_bytes()
+    except OSError:
+        return
+    advice = "Save it as UTF-8 without a BOM."
+    if (encoding := marked_encoding(raw)) == "utf-8-sig":
+        raise OperatorError(f"{config_uri} starts with a byte-order mark (BOM). {advice}")
+    if encoding:
+        raise OperatorError(f"{config_uri} is {encoding.upper()}. {advice}")
+    try:
+        raw.decode()
+    except UnicodeDecodeError as error:
+        raise OperatorError(
+            f"Line {line_of(error)} of {config_uri} is not UTF-8. {advice}"
+        ) from None
 
 
 def _load(config_uri: str) -> Registry:

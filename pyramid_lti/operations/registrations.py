@@ -1,3 +1,4 @@
+import re
 from collections.abc import Sequence
 from datetime import timedelta
 from urllib.parse import quote
@@ -18,6 +19,8 @@ from .typed import is_meant, tidy
 
 INVITATION_LIFETIME = timedelta(days=7)
 URL_FIELDS = ("auth_url", "token_url", "jwks_url")
+#: What the browser's address bar has after the site's address, once someone has signed in.
+_PAGE_OF_A_SITE = re.compile(r"/\w+\.php|\w/(my$|dashboard$|d2l/|portal/site/)")
 
 
 def registrations_of(request: Request, key: str) -> Sequence[Registration]:
@@ -80,6 +83,9 @@ def save(
     stored = next((r for r in registrations_of(request, key) if r.id == registration.id), None)
     if is_new and stored:
         raise Invalid("client_id", "The consumer has this registration already. Edit that one.")
+    for id in {*registration.deployment_ids} - {*(stored.deployment_ids if stored else ())}:
+        if re.search("[,;]", id):
+            raise Invalid("deployment_ids", f"{id!r} looks like several ids. Give each by itself.")
     _check_adoption(request, registration, is_new)
     try:
         request.registry.getUtility(IRegistrationStore).save(request, registration)
@@ -99,6 +105,8 @@ def _with_preset(fields: dict[str, str], name: str, site: str) -> dict[str, str]
         site = (site or fields["issuer"]).rstrip("/")
         if not web_url(site) or "?" in site or "#" in site:
             raise Invalid("site", f"The preset {name} needs the LMS's address, as https://HOST.")
+        if _PAGE_OF_A_SITE.search(site):
+            raise Invalid("site", f"{site!r} is not the LMS's address, but one of its pages.")
     elif site:
         raise Invalid("site", f"The preset {name} is for the hosted service, and takes no address.")
     blanks = {"site": site, "client_id": quote(fields["client_id"], safe="")}

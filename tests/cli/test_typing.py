@@ -34,6 +34,13 @@ REGISTRATION = ("registration", "edit", KEY, "--client-id")
         ("31/08/2030", "2030-08-31T00:00Z"),
         ("8/31/2030 12:30 AM", "2030-08-31T00:30Z"),
         ("8/31/2030 5:30:00 pm", "2030-08-31T17:30Z"),
+        ("31 Jul 2030", "2030-07-31T00:00Z"),
+        ("1-sept-2030 17:30", "2030-09-01T17:30Z"),
+        ("01AUG2030", "2030-08-01T00:00Z"),
+        ("2030-Aug-01", "2030-08-01T00:00Z"),
+        ("Saturday, August 31st, 2030 at 5:30 p.m.", "2030-08-31T17:30Z"),
+        ("Aug. 31, 2030, 5:30\u202fPM", "2030-08-31T17:30Z"),
+        ("Sat, 31 Aug 2030 17:30:00 +0200", "2030-08-31T15:30Z"),
     ],
 )
 def test_date_is_read_as_it_was_meant(typed, meant):
@@ -52,10 +59,25 @@ def test_date_is_read_as_it_was_meant(typed, meant):
             "2030-02-30",
             "47726",
         ),
+        *("31-Jul-30", "Jul 2030", "31 Jul", "31 Jux 2030", "31 Jun 2030"),
+        *("2030-08-31 17:30+02:99", "Monday, 31 August 2030"),
     ],
 )
 def test_date_that_could_be_misread_is_refused(typed):
     with pytest.raises(ValueError, match=typed.replace("+", r"\+")):
+        read_date(typed)
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ("03/04/2031", "2031-04-03 or 2031-03-04"),
+        ("31-Jul-30", "year of four digits"),
+        ("47726", "a spreadsheet's number"),
+    ],
+)
+def test_refused_date_says_what_to_write(typed, words):
+    with pytest.raises(ValueError, match=words):
         read_date(typed)
 
 
@@ -85,6 +107,20 @@ def test_pasted_ids_are_tidied_or_refused(make_operator, stub):
     )
 
 
+def test_paste_that_brought_too_much_is_refused(operator):
+    add = ("registration", "add", KEY, "--preset=moodle", "--site=https://lms.example")
+    for flag, words in [
+        ('--client-id="client-1"', "quotation marks"),
+        ("--deployment-id=\u201cd-1\u201d", "quotation marks"),
+        ("--issuer=<https://lms.example>", "brackets"),
+        ("--deployment-id=d-1, d-2", "several"),
+        ("--site=https://lms.example/login/index.php", "one of its pages"),
+        ("--site=https://lms.example/my/", "one of its pages"),
+    ]:
+        assert words in operator.fails(*add, "--client-id=client-1", flag)
+    assert "quotation marks" in operator.fails("consumer", "add", "--secret", f"'{'x' * 20}'")
+
+
 def test_registration_that_was_stored_with_a_flaw_can_be_named(make_operator, stub):
     operator = make_operator(PRIVATE)
     Platform(operator.site, stub).register(client_id="flawed\u200b")
@@ -99,10 +135,11 @@ def test_launch_url_given_as_the_base_url_is_not_doubled(operator):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "words"), [("utf-8-sig", "byte-order mark"), ("utf-16", "UTF-16")]
+    ("encoding", "words"),
+    [("utf-8-sig", "byte-order mark"), ("utf-16", "UTF-16"), ("cp1252", "Line 2 of")],
 )
 def test_ini_file_that_pserve_could_not_read_is_named(operator, encoding, words):
-    operator.ini.write_text(operator.ini.read_text(), encoding)
+    operator.ini.write_text("\n# Café\n" + operator.ini.read_text(), encoding)
     assert words in operator.fails("check")
 
 
