@@ -14,23 +14,31 @@ from ..model.typed import read_date, read_exact, without_padding
 from .errors import OperatorError
 from .spreadsheet import read_sheet
 
-_YES = {"yes", "y", "true", "t", "1", "on", "wahr", "vrai", "verdadero", "waar"}
-_NO = {"no", "n", "false", "f", "0", "off", "falsch", "faux", "falso", "onwaar"}
+_YES = {"yes", "y", "true", "t", "1", "on", "wahr", "vrai", "verdadero", "waar", "ja", "oui"}
+_NO = {"no", "n", "false", "f", "0", "off", "falsch", "faux", "falso", "onwaar", "nein", "non"}
 #: How databases write that there is no value.
 _NULLS = {"", "NULL", "\\N"}
-#: What a spreadsheet has turned into a number, or failed to compute.
-_MANGLED = re.compile(r"-?\d([.,]\d+)?E[+-]\d+|#[A-Z/0]+[?!]|#N/A|Err:\d+|=\".*\"")
+_MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+#: What a spreadsheet has made a number or a date of, cut to 15 digits, or failed to compute.
+_MANGLED = re.compile(
+    rf"-?\d([.,]\d+)?E[+-]\d+|\d[.,]\d+e\+\d+|\d\d?-{_MONTH}|{_MONTH}-\d\d"
+    r"|[1-9]\d{14}0{3,}|#[A-Z/0]+[?!]|#N/A|Err:\d+|=\".*\""
+)
+#: How a page hides a secret, and how a spreadsheet shows a column that is too narrow.
+_MASKED = re.compile(r"[*#\u2022\u25cf]{6}")
 #: What a spreadsheet would take for a formula, a number, a date or a truth value.
 _NOT_TEXT = re.compile(
     r"[=+\-@'\s＝＋－＠].*|.*\s|[(.$€£]?\d[\d\s.,:/%()+eE-]*([AP]M)?|true|false|null|\\N|#.*"  # noqa: RUF001
-    r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ /-]?\d+",
+    rf"|{_MONTH}[a-z]*[ /-]?\d+",
     re.IGNORECASE | re.DOTALL,
 )
 _OTHER_NAMES = {
     **dict.fromkeys(["consumer_key", "consumer_key256", "oauth_consumer_key", "client_key"], "key"),
     **dict.fromkeys(["consumer_secret", "oauth_consumer_secret", "shared_secret"], "secret"),
     "client_secret": "secret",
+    **dict.fromkeys(["is_enabled", "active", "is_active"], "enabled"),
 }
+_LIMITS_ACCESS = re.compile(r"disabled|inactive|suspended|revoked|deleted|expir|valid_(until|to)")
 
 
 def _exact(text: str) -> str:
@@ -38,11 +46,17 @@ def _exact(text: str) -> str:
         raise ValueError(
             "was changed by a spreadsheet. Format the column as text, and fill it anew"
         )
+    if _MASKED.search(text):
+        raise ValueError("is hidden behind stars or other signs. Copy the real value")
     if text.startswith("'") and _NOT_TEXT.fullmatch(text[1:]):
         raise ValueError("starts with ', which may be part of it or a spreadsheet's mark for text")
     if read_exact(text) != text:
         raise ValueError("has space or an invisible character around it, which may be part of it")
     return text
+
+
+def _free_text(text: str) -> str:
+    return without_padding(text.rstrip("\0"))  # with which some databases fill a column
 
 
 def _boolean(text: str) -> bool:
@@ -60,19 +74,19 @@ def _date(text: str) -> datetime | None:
 COLUMNS: dict[str, Callable[[str], Any]] = {
     "key": _exact,
     "secret": _exact,
-    "name": without_padding,
+    "name": _free_text,
     "enabled": _boolean,
     "enable_from": _date,
     "enable_until": _date,
     "protected": _boolean,
-    "consumer_guid": without_padding,
+    "consumer_guid": _free_text,
     "institution_roles": _boolean,
     "links_by_course": _boolean,
     "previous_secret": _exact,
     "previous_secret_until": _date,
     "no_secret": _boolean,
 }
-_TEXT_COLUMNS = [name for name, read in COLUMNS.items() if read in (_exact, without_padding)]
+_TEXT_COLUMNS = [name for name, read in COLUMNS.items() if read in (_exact, _free_text)]
 
 
 @dataclass
@@ -127,10 +141,16 @@ def _cell(value: str | bool | datetime | None) -> str:
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return value.isoformat()
-    is_at_risk = value and (
-        _NOT_TEXT.fullmatch(value) or without_padding(value) != value or _MANGLED.fullmatch(value)
-    )
-    return f"'{value}" if is_at_risk else value or ""
+    return f"'{value}" if value and _needs_mark(value) else value or ""
+
+
+def _needs_mark(text: str) -> bool:
+    """Whether a spreadsheet would change it, or the import would doubt it."""
+    try:
+        _exact(text)
+    except ValueError:
+        return True
+    return bool(_NOT_TEXT.fullmatch(text))
 
 
 def _column(cell: str) -> str:
@@ -146,6 +166,11 @@ def _check_header(names: list[str]) -> list[str]:
     for name in unknown:
         for meant in get_close_matches(name, COLUMNS.keys() - set(names), 1, 0.85):
             raise OperatorError(f"The column {name!r} is unknown. Did you mean {meant}?")
+        if _LIMITS_ACCESS.search(name):
+            raise OperatorError(
+                f"The column {name!r} seems to limit access, and would be ignored. "
+                "Turn it into enabled or enable_until, or remove it."
+            )
     return [f"These columns are ignored: {', '.join(unknown)}."] if unknown else []
 
 

@@ -8,11 +8,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ..model.typed import marked_encoding
+from ..model.typed import line_of, marked_encoding
 from .errors import OperatorError
 
 _SEPARATORS = ",;\t|"
 _MOST_LINES_ABOVE_HEADER = 50
+_LONGEST_HEADER = 10_000
+#: What a terminal or a Markdown page draws around a table.
+_RULE = re.compile(r"```|(?=.*--)[\s|+:-]+")
 #: What a Western code page makes of other scripts has none of these shapes.
 _WESTERN_WORD = re.compile(r"(?=.*[A-Za-z])(?:[A-ZÀ-ÞŒŠŽ]*[a-zß-öø-ÿœšž]*)", re.DOTALL)
 _WESTERN_SIGNS = "\xa0«»°ºª§©®·€–—‘’‚“”„…™"  # noqa: RUF001
@@ -36,6 +39,8 @@ def read_sheet(
     text, guessed = _decode(raw, encoding)
     lines = io.StringIO(text.lstrip("\ufeff").rstrip("\x1a"), newline="").readlines()
     for number, line in enumerate(islice(lines, _MOST_LINES_ABOVE_HEADER), 1):
+        if len(line) > _LONGEST_HEADER:
+            continue
         for separator in _SEPARATORS:
             # Space after a separator is layout only where the header has it too.
             spaced = f"{separator} " in line
@@ -65,7 +70,7 @@ def _rows(
             raise OperatorError(f"Line {number} has a stray or unclosed quote ({error}).") from None
         if cells is None:
             return
-        if any(cell.strip() for cell in cells):
+        if any(cell.strip() for cell in cells) and not _RULE.fullmatch("".join(cells)):
             yield number, cells
 
 
@@ -75,17 +80,18 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str | None]:
         return raw.decode(codecs.lookup(chosen or "utf-8").name), None
     except LookupError:
         raise OperatorError(f"{encoding!r} is not the name of an encoding.") from None
-    except UnicodeError:
-        if chosen:
+    except UnicodeError as error:
+        if chosen or not isinstance(error, UnicodeDecodeError):
             raise OperatorError(f"The file is not valid {chosen}.") from None
+        line = line_of(error)
     if _looks_western(western := raw.decode("cp1252", "replace")):
         return western, "cp1252"
     from charset_normalizer import from_bytes  # slow to load
 
     likely = ", ".join(match.encoding for match in islice(from_bytes(raw), 3))
     raise OperatorError(
-        "The file is not UTF-8, and its encoding is ambiguous. Save it as CSV UTF-8, or name the "
-        f"encoding with --encoding{f'; it could be {likely}' if likely else ''}."
+        f"Line {line} is not UTF-8, and the file's encoding is ambiguous. Save it as CSV UTF-8, or "
+        f"name the encoding with --encoding{f'; it could be {likely}' if likely else ''}."
     )
 
 

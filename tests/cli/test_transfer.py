@@ -5,12 +5,15 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
+from cryptography.fernet import Fernet
 
 from pyramid_lti import Consumer, ConsumerQuery
+from pyramid_lti.operations.consumer_import import carry_out, plan_import
 from pyramid_lti.operations.consumer_table import read_table, write_table
 from pyramid_lti.operations.consumers import all_consumers
 from pyramid_lti.operations.errors import OperatorError
 
+from ..support.school import statements
 from ..support.signer import KEY, SECRET
 
 LONG = "a-long-enough-secret"
@@ -44,6 +47,11 @@ SAVED = {
     "aligned": (
         f"key | secret | name\na   | {LONG} | Université, Zoë \n007 | {LONG}2 | NULL\n"
     ).encode(),
+    "from a page": (
+        f"```\n| key | secret | name |\n|---|:--|---|\n| a | {LONG} | Université, Zoë |\n"
+        f"| 007 | {LONG}2 | |\n```\n"
+    ).encode(),
+    "fixed width": PLAIN.replace("Zoë", "Zoë\0\0").encode(),
     "joined": PLAIN.replace("007", "key,secret,name\n007").encode(),
 }
 
@@ -61,7 +69,7 @@ def test_file_is_read_as_spreadsheets_save_it(form):
 )
 def test_other_code_page_must_be_named(name, encoding):
     raw = f"key,secret,name\na,{LONG},{name}\n".encode(encoding)
-    with pytest.raises(OperatorError, match=r"ambiguous.*--encoding"):
+    with pytest.raises(OperatorError, match=r"Line 2 .*ambiguous.*--encoding"):
         read_table(raw, None)
     assert read_table(raw, encoding).rows[0].values["name"] == name
 
@@ -74,12 +82,38 @@ def test_other_code_page_must_be_named(name, encoding):
         (b"PK\x03\x04", "Save the sheet as CSV"),
         (b"key,secret,consumer_key\n", "more than one column for key"),
         (b"key,secret,enabeld\n", "Did you mean enabled"),
+        (b"key,secret,Disabled\n", "'disabled' seems to limit access"),
+        (b"key,secret,expiry date\n", "'expiry_date' seems to limit access"),
+        pytest.param(b"x" * 200_000, "no header row", id="one long line"),
         (b'key,secret\na,b\nc,"d\ne,f\n', "Line 3 has a stray or unclosed quote"),
     ],
 )
 def test_file_that_cannot_be_read_says_why(raw, words):
     with pytest.raises(OperatorError, match=words):
         read_table(raw, None)
+
+
+@pytest.mark.parametrize(
+    ("secret", "words"),
+    [
+        ("1.23457e+19", "changed by a spreadsheet"),
+        ("12345678901234500000", "changed by a spreadsheet"),
+        ("01-Mar", "changed by a spreadsheet"),
+        ("#" * 20, "hidden"),
+        ("abcd" + "*" * 16, "hidden"),
+        (f"{LONG}\ufffd", "lost a character"),
+        (f"\u201c{LONG}\u201d", "quotation marks"),
+    ],
+)
+def test_secret_that_was_damaged_on_its_way_is_refused(secret, words):
+    (row,) = read_table(f"key,secret\na,{secret}\n".encode(), None).rows
+    assert words in "".join(row.problems)
+
+
+@pytest.mark.parametrize("column", ["is_enabled", "Active"])
+def test_consumer_that_another_library_had_switched_off_stays_off(column):
+    (row,) = read_table(f"key,secret,{column}\na,{LONG},nein\n".encode(), None).rows
+    assert row.values["enabled"] is False
 
 
 def stored(site):
@@ -132,6 +166,29 @@ def test_imported_consumers_launch_and_nothing_is_overwritten_unasked(make_opera
     assert site.launched(secret="short")
 
 
+def test_new_consumers_are_stored_together_and_encrypted(make_operator, database):
+    operator = make_operator(database | {"lti.secret_keys": Fernet.generate_key().decode()})
+    with statements(operator.site) as seen:
+        table = read_table(
+            ("key,secret\n" + "".join(f"{n},{LONG}\n" for n in range(50))).encode(), None
+        )
+        with operator.site.transaction() as request:
+            carry_out(request, plan_import(request, table, overwrite=False, force=False))
+    assert len(seen) < 10
+    assert LONG not in str(operator.site.rows("consumers"))
+    assert operator.site.launched(key="49", secret=LONG)
+
+
+def test_consumer_that_is_added_during_an_import_stops_it(make_site, database):
+    site, table = make_site(database), read_table(PLAIN.encode(), None)
+    with site.transaction() as request:
+        plan = plan_import(request, table, overwrite=False, force=False)
+    site.add_consumer("007")
+    with pytest.raises(OperatorError, match="Nothing was imported"), site.transaction() as request:
+        carry_out(request, plan)
+    assert (stored(site).keys(), site.consumer("007").secret) == ({KEY, "007"}, SECRET)
+
+
 AWKWARD = [
     "=1+1",
     "+A1",
@@ -146,6 +203,9 @@ AWKWARD = [
     "'quoted",
     " padded ",
     "#N/A",
+    "01-Mar",
+    "********",
+    '"quoted"',
     'a"b,c;d',
 ]
 
