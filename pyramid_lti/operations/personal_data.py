@@ -12,8 +12,8 @@ from ..interfaces import IGradeTargetStore, IRegistrationStore, ISessionStore
 from ..model.clock import NANOSECONDS
 from ..model.typed import without_padding
 from ..sessions.facts import Started, owner_of
-from ..sessions.storage import launches_of
-from ..stores.sql import erasure
+from ..sessions.storage import Known, launches_of
+from ..stores.sql import SQLSessionStore, erasure
 from ..stores.sql.database import SQLStore, get_database
 from . import consumers
 
@@ -23,12 +23,13 @@ _JSON_COLUMNS = ("target", "score")
 def export_user(request: Request, key: str, user_id: str) -> dict[str, Any]:
     """Without anything that would open or prove a session."""
     consumers.get(request, key)
-    ids, registry = _ids_of(request, key, user_id), request.registry
+    ids, registry = ids_of(request, key, user_id), request.registry
     records: dict[str, list[dict[str, Any]]] = {"sessions": []}
     unlisted = set()
     for id in ids:
-        launches = launches_of(request, owner_of(key, id))
-        records["sessions"] += map(_describe, launches or [])
+        launches = launches_of(request, owner := owner_of(key, id))
+        by_handle = {s.topic: s for s in [*_from_format_0001(request, owner), *(launches or [])]}
+        records["sessions"] += map(_describe, by_handle.values())
         if launches is None:
             unlisted.add("sessions, which the session store cannot list")
         if get_database(registry).in_use:
@@ -51,7 +52,7 @@ def erase_user(request: Request, key: str, user_id: str) -> bool:
     return any(held["records"].values())
 
 
-def _ids_of(request: Request, key: str, typed: str) -> list[str]:
+def ids_of(request: Request, key: str, typed: str) -> list[str]:
     """Someone who moved from LTI 1.1 is stored under their old id, and known by their new one."""
     id = typed if _is_stored(request, key, typed) else without_padding(typed)
     store = request.registry.getUtility(IRegistrationStore)
@@ -65,6 +66,15 @@ def _is_stored(request: Request, key: str, id: str) -> bool:
     if id == without_padding(id) or not get_database(request.registry).in_use:
         return True
     return any(erasure.read_user(request, key, id).values())
+
+
+def _from_format_0001(request: Request, owner: str) -> list[Started]:
+    if not isinstance(request.registry.getUtility(ISessionStore), SQLSessionStore):
+        return []
+    known, handles = Known(request), erasure.handles_in_history(request, owner)
+    known.read_format_0001(owner, handles)
+    started = (each for handle in handles for each in known.all(Started, owner, handle))
+    return sorted(started, key=lambda each: each.at)
 
 
 def _describe(started: Started) -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """Export and erasure reach every table."""
 
 import json
+from datetime import UTC, datetime
 
 import pytest
 
-from pyramid_lti.interfaces import IRegistrationStore
+from pyramid_lti import SessionEntry
+from pyramid_lti.interfaces import IRegistrationStore, ISessionStore
 from pyramid_lti.operations.personal_data import export_user
 from pyramid_lti.services import Score, queue_score
 from pyramid_lti.stores.sql import erasure, get_dbsession, tables
 
+from ..support.operator import ROOT
 from ..support.outcomes import PRIVATE, launch_for_target
 from ..support.sessions import with_store
 from ..support.signer import KEY
@@ -74,3 +77,18 @@ def test_export_says_what_a_store_cannot_list(make_site):
         assert export_user(request, KEY, "user-1")["missing"] == [
             "sessions, which the session store cannot list"
         ]
+
+
+def test_export_lists_the_sessions_that_the_first_release_stored(make_operator, database):
+    operator = make_operator(database)
+    held = json.loads((ROOT / "tests/stores/formats/0001-sessions.json").read_text())
+    with operator.site.transaction() as request:
+        for owner, handle, expires, data, key in held["entries"]:
+            entry = SessionEntry(owner, handle, datetime.fromtimestamp(expires, UTC), data, key)
+            request.registry.getUtility(ISessionStore).append(request, entry)
+    text = operator.plti("export-user", KEY, "user-1")
+    launches = [each["launch"] for each in json.loads(text)["records"]["sessions"]]
+    assert {"a", "b"} <= {each["resource_link"]["id"] for each in launches}
+    assert {each["user"]["id"] for each in launches} == {"user-1"}
+    assert [word for word in ("csrf_token", "bearer_key", "token_hash") if word in text] == []
+    assert "Erased" in operator.plti("erase-user", KEY, "user-1")

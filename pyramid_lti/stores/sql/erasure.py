@@ -54,6 +54,12 @@ def read_user(request: Request, key: str, user_id: str) -> dict[str, list[dict[s
     }
 
 
+def handles_in_history(request: Request, owner: str) -> list[str]:
+    """A session store's `read` must be told what to look for."""
+    query = select(tables.sessions.c.handle).where(tables.sessions.c.owner == owner).distinct()
+    return list(read(request, query).scalars())
+
+
 def purge_user(request: Request, key: str, user_id: str) -> None:
     for table, theirs in rows_of_user(key, user_id).items():
         write(request, table.delete().where(theirs))
