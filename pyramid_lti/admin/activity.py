@@ -6,6 +6,8 @@ from pyramid.response import Response
 from ..delivery import history, outbox, pauses
 from ..delivery.queueing import wake_after_commit
 from ..interfaces import ILaunchLog
+from ..operations.errors import NotFound
+from ..operations.searching import meant_key, meant_reference, meant_scores
 from ..stores.sql.database import get_database
 from .pages import PAGE_SIZE, Paging, redirect, render
 
@@ -14,15 +16,22 @@ _LISTINGS: tuple[history.Listing, ...] = ("failed", "pending", "sent")
 
 
 def log_page(request: Request) -> Response:
-    key, reference = request.GET.get("key"), request.GET.get("reference", "").strip().upper()
+    key, reference = request.GET.get("key", ""), meant_reference(request.GET.get("reference"))
+    try:
+        only = meant_key(request, key or None)
+    except NotFound as error:
+        return render(request, "log", problem=str(error), refusals=[], key=key, reference=reference)
     log = request.registry.getUtility(ILaunchLog)
-    refusals = log.recent(request, key or None, reference or None, _LOG_ROWS)
-    return render(request, "log", refusals=refusals, key=key or "", reference=reference)
+    refusals = log.recent(request, only, reference or None, _LOG_ROWS)
+    return render(request, "log", problem=None, refusals=refusals, key=key, reference=reference)
 
 
 def scores_page(request: Request) -> Response:
-    filters = {"key": request.GET.get("key", ""), "user": request.GET.get("user", "").strip()}
-    only = history.Filter(filters["key"] or None, filters["user"] or None)
+    filters = {"key": request.GET.get("key", ""), "user": request.GET.get("user", "")}
+    try:
+        only, problem = meant_scores(request, filters["key"] or None, filters["user"] or None), None
+    except NotFound as error:
+        only, problem = history.Filter(filters["key"], filters["user"] or None), str(error)
     if request.method == "POST":
         return redirect(request, "scores", done=_change_failed(request, only), **filters)
     paging, totals = Paging.of(request), dict.fromkeys(_LISTINGS, 0)
@@ -42,6 +51,7 @@ def scores_page(request: Request) -> Response:
         totals=totals,
         paging=paging,
         filters=filters,
+        problem=problem,
     )
 
 

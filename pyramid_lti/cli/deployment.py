@@ -12,8 +12,9 @@ from pyramid.registry import Registry
 from ..delivery import history
 from ..interfaces import ILaunchLog
 from ..monitoring.status import get_status
-from ..operations import checks, consumers
+from ..operations import checks
 from ..operations.errors import NotFound, OperatorError
+from ..operations.searching import meant_key, meant_reference
 from ..stores.sql import maintenance, passes, schema
 from ..stores.sql.database import get_database
 from ..web.state import get_settings
@@ -52,10 +53,10 @@ def add_commands(commands: Any) -> None:
 
 def log(registry: Registry, arguments: Namespace) -> None:
     """Show refused launches, newest first, each with its diagnosis."""
-    reference = arguments.reference and arguments.reference.strip().upper()
+    reference = meant_reference(arguments.reference) or None
     with transaction_request(registry) as request:
-        store = registry.getUtility(ILaunchLog)
-        entries = store.recent(request, arguments.consumer, reference, arguments.limit)
+        store, key = registry.getUtility(ILaunchLog), meant_key(request, arguments.consumer)
+        entries = store.recent(request, key, reference, arguments.limit)
     if reference and not entries:
         raise NotFound(f"The log has no entry {reference!r}. Later refusals may have displaced it.")
     print_table(arguments, [vars(entry) for entry in entries], "No refused launches.")
@@ -81,8 +82,7 @@ def check(registry: Registry, arguments: Namespace) -> int:
 def status(registry: Registry, arguments: Namespace) -> None:
     """Print figures for monitoring: consumers, launches and the grade queue."""
     with transaction_request(registry) as request:
-        key = arguments.consumer and consumers.get(request, arguments.consumer).key
-        figures = get_status(request, key)
+        figures = get_status(request, meant_key(request, arguments.consumer))
     print_record(arguments, figures if arguments.json else dict(_flatten(figures)))
 
 

@@ -17,6 +17,7 @@ from ..delivery.outbox import StoredScore
 from ..delivery.recording import delivery_of
 from ..model.text import one_line
 from ..operations.errors import NotFound
+from ..operations.searching import meant_key, meant_scores
 from ..stores.sql.database import describe_failure
 from ..web.transactions import transaction_request
 from .common import add_command, add_group, positive, print_table
@@ -61,8 +62,8 @@ def list_scores(registry: Registry, arguments: Namespace) -> None:
     listing: history.Listing = "failed"
     if arguments.pending or arguments.sent:
         listing = "pending" if arguments.pending else "sent"
-    only = history.Filter(arguments.consumer, arguments.user)
     with transaction_request(registry) as request:
+        only = meant_scores(request, arguments.consumer, arguments.user)
         rows = history.find(request, listing, only, 0, arguments.limit)
         reasons = history.reasons(request, rows)
     if arguments.sent:
@@ -86,7 +87,8 @@ def _change_failed(
     registry: Registry, arguments: Namespace, change: Callable[..., list[int]]
 ) -> int:
     with transaction_request(registry) as request:
-        changed = change(request, arguments.ids or None, history.Filter(arguments.consumer))
+        only = history.Filter(meant_key(request, arguments.consumer))
+        changed = change(request, arguments.ids or None, only)
         if unknown := ", ".join(str(id) for id in arguments.ids if id not in changed):
             raise NotFound(f"No failed score has the id {unknown}. Nothing was changed.")
     return len(changed)
