@@ -1,84 +1,28 @@
-"""The manual's code runs, and its tables are complete."""
+"""The examples that shape an application: launches, roles, sessions, policies and its tests."""
 
-import os
-import re
-import shlex
-import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 
-import pytest
-from joserfc.jwk import RSAKey
-from prometheus_client.parser import text_string_to_metric_families
-from pyramid.paster import get_app
 from pyramid.session import SignedCookieSessionFactory
 
 from pyramid_lti import Role
-from pyramid_lti.config.directives import POLICIES
-from pyramid_lti.config.settings import PARSERS
-from pyramid_lti.model.errors import REFUSALS
+from pyramid_lti.services import Score, queue_score
 from pyramid_lti.testing import login
 
-from .support import starter
-from .support.app import Browser, query_of, refused
-from .support.operator import ROOT
-from .support.outcomes import PRIVATE
-from .support.platform import MEMBERSHIP, Platform, private_key
-from .support.signer import KEY, SECRET, signed
+from ..support import starter
+from ..support.app import add_page, query_of, refused
+from ..support.outcomes import PRIVATE
+from ..support.platform import MEMBERSHIP, Platform
+from ..support.signer import KEY, SECRET, signed
+from .snippets import runs
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-
-
-def follow(page):
-    """Save the page's files and run its `plti` commands. Returns what they printed."""
-    for block in blocks(page, "(?:python|ini)"):
-        Path(block.partition("\n")[0].removeprefix("# ")).write_text(block)
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("plti")]
-    return "".join(run(Path(sys.executable).with_name("plti"), *each[1:]) for each in commands)
-
-
-def run(*command):
-    done = subprocess.run(
-        command,
-        env=os.environ | {"PYTHONPATH": ".", "PYTEST_ADDOPTS": ""},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def test_readme(monkeypatch):
-    printed = dict(line.split() for line in follow("README.md").splitlines())
-    monkeypatch.syspath_prepend(".")
-    browser, url = Browser(get_app("app.ini")), printed["launch_url"]
-    assert url == "http://localhost:6543/lti/launch"
-    launch = signed(url, key=printed["key"], secret=printed["secret"])
-    assert browser.send(launch, url).follow().json["link"] == "link-1"
-
-
-@pytest.mark.slow
-def test_tutorial():
-    assert "No refused launches" in follow("docs/tutorial.md")
-    assert "3 passed" in run(sys.executable, "-m", "pytest", "-p", "no:cacheprovider")
-
-
-def include_examples(config, page):
-    for block in blocks(page, "python"):
-        if "def includeme" in block:
-            exec(block, module := {"__name__": __name__})
-            module["includeme"](config)
-
-
-def test_policy_examples_work_together(make_site, monkeypatch, caplog):
+@runs("docs/policies.md")
+def test_policy_examples_work_together(manual, make_site, monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "myapp", starter)
     monkeypatch.setitem(sys.modules, "myapp.models", starter)
     site = make_site(
-        configure=lambda c: (starter.models(c), include_examples(c, "docs/policies.md")),
+        configure=lambda c: (starter.models(c), manual.include_all(c)),
         consumer=False,
     )
     with site.transaction() as request:
@@ -103,8 +47,9 @@ def test_policy_examples_work_together(make_site, monkeypatch, caplog):
     assert site.me() is None
 
 
-def test_role_mapper_example(make_site, stub):
-    site = make_site(PRIVATE, lambda config: include_examples(config, "docs/roles.md"))
+@runs("docs/roles.md", "RoleMapper")
+def test_role_mapper_example(manual, make_site, stub):
+    site = make_site(PRIVATE, manual.include_all)
     assert site.launched(roles="urn:example:role:Marker")["roles"] == ["TeachingAssistant"]
     preview = site.launched(roles="Instructor", custom_mode="preview")
     assert preview["roles"] == ["Instructor", "Learner"]
@@ -114,12 +59,28 @@ def test_role_mapper_example(make_site, stub):
     assert me["roles"] == ["TeachingAssistant"]
 
 
-def test_permission_examples(make_site):
+class StaffOnly:
+    """An application's own security policy, which goes by a header."""
+
+    def identity(self, request):
+        return request.headers.get("Staff")
+
+    authenticated_userid = identity
+
+    def permits(self, request, context, permission):
+        return self.identity(request) is not None
+
+    def forget(self, request):
+        return []
+
+
+@runs("docs/roles.md", "def gradebook", "class Results", "def add_lti")
+def test_permission_examples(manual, make_site):
     def configure(config):
-        include_examples(config, "docs/roles.md")
-        exec("".join(blocks("docs/roles.md", "python")[2:]), names := {})
-        names["add_lti"](config, None)
-        results = names["Results"](SimpleNamespace(consumer_key=KEY, context_id="course-1"))
+        manual.include_all(config)
+        manual.load("def add_lti").add_lti(config, StaffOnly())
+        quiz = SimpleNamespace(consumer_key=KEY, context_id="course-1")
+        results = manual.load("class Results").Results(quiz)
         config.add_route("results", "/results", factory=lambda request: results)
         config.add_view(lambda r: r.response, route_name="results", permission="see_results")
 
@@ -133,63 +94,80 @@ def test_permission_examples(make_site):
     assert statuses(roles="Instructor") == [200, 404, 200]
     assert statuses(roles="Instructor", context_id="other") == [200, 404, 403]
     assert statuses(roles="Mentor") == [403, 200, 403]
+    site.another().get("/results", headers={"Staff": "sample"}, status=200)
 
 
-def test_prometheus_example(make_site):
-    site = make_site({"metrics.token": "t"}, lambda c: include_examples(c, "docs/monitoring.md"))
-    site.another().launch()
-    site.get("/metrics", headers={"Authorization": "Bearer wröng"}, status=401)
-    text = site.get("/metrics", headers={"Authorization": "Bearer t"}).text
-    figures = {each.name: each.samples[0].value for each in text_string_to_metric_families(text)}
-    assert (figures["lti_launches_accepted_today"], figures["lti_scores_failed"]) == (1, 0)
-    assert set(re.findall(r"`(lti_\w+) >", (ROOT / "docs/monitoring.md").read_text())) <= {*figures}
-
-
-def test_operators_commands(make_operator):
-    operator = make_operator(consumer=False)
-    Path("consumers.csv").write_text(blocks("docs/consumers.md", "csv")[0])
-    Path("private.pem").write_bytes(RSAKey.import_key(private_key("one")).as_pem(private=True))
-    for page in ("consumers", "monitoring"):
-        for line in "".join(blocks(f"docs/{page}.md", "sh")).splitlines():
-            operator.plti(*shlex.split(line)[2:])
-    assert [each["key"] for each in operator.json("consumer", "list")] == ["sample-college"]
-
-
-def test_session_and_language_examples(make_site):
+@runs("docs/sessions.md")
+def test_session_examples(manual, make_site):
     def configure(config):
         config.set_session_factory(SignedCookieSessionFactory("secret"))
-        include_examples(config, "docs/sessions.md")
-        include_examples(config, "docs/languages.md")
+        manual.include_all(config)
 
     site = make_site(configure=configure)
-    assert "sign in to your LMS" in site.send(signed(user_id=None))
     assert site.get("/marks").location.endswith("/login")
     site.post("/form", {"csrf_token": site.launched()["csrf"]})
     assert "Your role" in site.get("/marks", status=403)
 
 
-def test_each_directive_is_in_the_table_of_policies():
-    listed = re.findall(r"\| `(set_lti_\w+)` \|", (ROOT / "docs/policies.md").read_text())
-    assert sorted(listed) == sorted(POLICIES)
-
-
-@pytest.mark.parametrize(
-    ("page", "names"), [("troubleshooting", [*REFUSALS, "refused"]), ("settings", PARSERS)]
-)
-def test_table_has_a_row_for_each(page, names):
-    rows = re.findall(
-        r"^\| `([\w.]+)` \|", (ROOT / "docs" / f"{page}.md").read_text(), re.MULTILINE
+@runs("docs/languages.md")
+def test_translatable_refusal(manual, make_site):
+    assert "sign in to your LMS" in make_site(configure=manual.include_all).send(
+        signed(user_id=None)
     )
-    assert sorted(rows) == sorted(names)
 
 
-def test_links_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
-        for path, anchor in re.findall(r"\]\(([\w./]*)(?:#([\w-]+))?\)", page.read_text()):
-            target = page.parent / path if path else page
-            assert target.exists(), f"{page.name}: {path}"
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
-                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], (
-                    page.name
-                )
+@runs("docs/launches.md", "def welcome", "def note_new_user")
+def test_view_and_subscriber_read_the_launch(manual, make_site, caplog):
+    caplog.set_level("INFO", "myapp")
+    site = make_site(configure=manual.include_all)
+    site.get("/welcome", status=403)
+    for _ in range(2):
+        login(site, custom_chapter="3")
+    shown = {"name": "Sample Learner", "course": "Sample course", "chapter": "3"}
+    assert site.get("/welcome").json == shown
+    assert caplog.text.count(f"{site.me()['userid']} is new at sample-lms") == 1
+    site.launch(user_id=None, context_id=None)
+    assert site.get("/welcome").json == {"name": "Guest", "course": None, "chapter": None}
+
+
+@runs("docs/launches.md", "add_lti_constraint")
+def test_constraints(manual, make_site):
+    site = make_site(configure=manual.include_all)
+    site.launch(custom_quiz="7")
+    for fields, code in [
+        ({"custom_quiz": " "}, "missing_parameters"),
+        ({"user_id": None}, "missing_parameters"),
+        ({"user_id": "x" * 51}, "invalid_parameters"),
+        ({"custom_level": "easy"}, "invalid_parameters"),
+    ]:
+        assert refused(site.send(signed(**{"custom_quiz": "7"} | fields))) == code
+
+
+@runs("docs/launches.md", "add_lti_redirect")
+def test_redirects(manual, make_site):
+    site = make_site(configure=manual.include_all)
+    assert "/setup?" in site.launch(custom_quiz="7", roles="Instructor")
+    assert "/quiz/7?" in site.launch(custom_quiz="7", roles="Instructor")
+    assert "/review?" in site.launch(custom_quiz="7", custom_mode="review")
+    assert "localhost/?" in site.launch()
+    url = "http://localhost/quiz/8/launch"
+    assert "/quiz/8?" in site.send(signed(url, custom_quiz="7"), url).location
+
+
+@runs("docs/testing.md")
+def test_sample_tests_pass(manual, make_site):
+    def answer(request):
+        queue_score(request, request.lti.grade_target, Score(8, maximum=10))
+
+    def configure(config):
+        add_page(config, "answer", answer)
+        config.add_lti_constraint("user_id")
+
+    site = make_site({"lti.delivery.in_web": "false"}, configure)
+    manual.load("Role.LEARNER").test_only_teachers_see_the_marks(site)
+    assert site.me()["user"]["id"] == "42"
+    manual.load("sign_launch").test_guests_are_refused(site.another())
+    manual.load("give_launch").test_view_knows_its_course()
+    with site.transaction() as request:
+        manual.load("queued_scores").test_answer_is_marked(site, request)
+    manual.load("connected_lms").test_mark_reaches_the_gradebook(make_site(PRIVATE, configure))

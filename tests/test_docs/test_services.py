@@ -1,32 +1,17 @@
-"""The snippets in the manual's pages on services, courses, launches and testing run."""
+"""The examples that call an LMS."""
 
-import os
-import subprocess
-import sys
+from pathlib import Path
 
 import pytest
 
 from pyramid_lti.services import Score
+from pyramid_lti.testing import queued_scores
 
-from ..support.app import add_page, refused
-from ..support.operator import ROOT
 from ..support.outcomes import PRIVATE
 from ..support.school import CHARACTERS, CONSUMER, LEARNER, QUIZ, call, stored_course
-from ..support.signer import signed
-from ..test_docs import blocks
+from .snippets import runs
 
-
-def run(page, words, **names):
-    """The one snippet that has these words. Gives the names that it defined."""
-    (block,) = [each for each in blocks(f"docs/{page}.md", "python") if words in each]
-    exec(block, names)
-    return names
-
-
-def run_in_job(school, page, words, **names):
-    course = stored_course(school)
-    with school.site.transaction() as request:
-        return run(page, words, request=request, course=course, **names)
+COURSES, SERVICES = "docs/courses.md", "docs/services.md"
 
 
 @pytest.fixture
@@ -37,103 +22,100 @@ def as_script(make_operator, make_school):
     return make_school("moodle", "1.1", operator.site)
 
 
-def test_nightly_job(as_script, capsys):
+@runs(COURSES, "bootstrap")
+def test_nightly_job(manual, as_script, capsys):
     as_script.lms.launch()
-    run("courses", "iter_courses(request))")
+    manual.load("bootstrap")
     assert "Science RosterChanges(added=2, changed=0, removed=0)" in capsys.readouterr().out
 
 
-def test_grading_job(as_script):
-    as_script.course.add_activity("Quiz", None, {}, 10, "link-1")
-    as_script.lms.launch(activity="link-1")
-    (block,) = [each for each in blocks("docs/services.md", "python") if "bootstrap" in each]
-    exec(block.replace('"school"', repr(CONSUMER)), {"marks": {LEARNER: 7}})
+@runs(SERVICES, "def send_marks")
+def test_grading_job(manual, as_script):
+    as_script.lms.launch()
+    send_marks = manual.load("def send_marks").send_marks
+    send_marks(CONSUMER, QUIZ, {"someone-else": 3})
+    assert call(as_script.site, queued_scores) == []
+    send_marks(CONSUMER, QUIZ, {LEARNER: 7})
     as_script.deliver()
-    assert as_script.lms.score("link-1") == 0.7
+    assert as_script.grade == 0.7
 
 
-def test_roster_memberships_and_groups(make_school, capsys):
+@runs(COURSES, "active_learners", "teachers_of", "visible_groups", "credit_attendance")
+def test_roster_memberships_and_groups(manual, make_school):
+    def ask(name, *arguments):
+        function = getattr(manual.load(name), name)
+        return call(school.site, function, stored_course(school), *arguments)
+
     (school := make_school("sakai")).lms.launch("instructor")
-    for words, printed in [
-        ("member.active", "sample-learner Sample Learner True"),
-        ("teachers = (", "['Sample Instructor']"),
-        ("iter_group_sets", "Lab A False ['Lab groups']"),
-    ]:
-        run_in_job(school, "courses", words)
-        assert printed in capsys.readouterr().out
-    run_in_job(school, "courses", "For attending", link_id=QUIZ)
+    assert ask("active_learners") == {LEARNER: "Sample Learner"}
+    assert ask("teachers_of") == ["Sample Instructor"]
+    members = ["Sample Teaching Assistant", "Sample Learner"]
+    assert ask("visible_groups")["Lab A"] == {"sets": ["Lab groups"], "members": members}
+    ask("credit_attendance", QUIZ)
     assert school.grade == 1
 
 
 @pytest.mark.parametrize("like", CHARACTERS)
-def test_line_items(make_school, like):
+@runs(SERVICES, "create_line_item")
+def test_line_items(manual, make_school, like):
     (school := make_school(like)).lms.launch()
-    names = run_in_job(school, "services", "create_line_item", user_id=LEARNER)
-    assert names["essays"] == [names["item"]]
-    assert names["scores_by_user_id"][LEARNER].fraction == pytest.approx(19 / 25)
+    essays, course = manual.load("create_line_item"), stored_course(school)
+    with school.site.transaction() as request:
+        column = essays.change_maximum(request, course, essays.add_essay(request, course), 25)
+        essays.grade_essay(request, course, column, LEARNER, 19)
+        ((label, scores),) = essays.read_essays(request, course).items()
+    assert (label, column.max_score) == ("Essay", 25)
+    assert scores[LEARNER].fraction == pytest.approx(19 / 25)
 
 
-def test_picker_copy_review_and_grades(make_site, make_school, capsys):
-    quizzes = {(CONSUMER, QUIZ): "planets"}
-
-    def configure(config):
-        run("services", "def picked", config=config)
-        run("services", "def tell_teacher", config=config)
-        run("courses", "def carry_over", config=config, quizzes=quizzes)
-        run("courses", "def review", config=config)
-
-    school = make_school("blackboard", site=make_site(PRIVATE, configure, consumer=False))
+@runs(SERVICES, "def picked", "def finish_quiz", "def note_failure")
+def test_picker_grade_and_failure(manual, make_site, make_school, caplog):
+    school = make_school("blackboard", site=make_site(PRIVATE, manual.include_all, consumer=False))
     (activity,) = school.lms.receive(school.lms.pick().follow())
     assert school.course.columns[activity]["endDateTime"].startswith("2030-06-01T17:00")
-    assert school.lms.review().follow().json == {"work_of": LEARNER}
-    assert school.lms.review(person="assistant").follow().json == {}
-    with school.launch(activity=(copy := school.lms.copy_course()[QUIZ])) as request:
-        run("services", "def finish_quiz")["finish_quiz"](request)
-    assert (quizzes[CONSUMER, copy], school.lms.score(copy)) == ("planets", 0.8)
-    target = school.target(activity=copy)
+    with school.launch() as request:
+        manual.load("def finish_quiz").finish_quiz(request)
+    assert school.grade == 0.8
+    target = school.target()
     school.course.learners.clear()
     school.queue(target, Score(1))
-    assert "not a student" in capsys.readouterr().out
+    (logged,) = [each.getMessage() for each in caplog.records if each.name == "myapp"]
+    assert logged.startswith(f"The score of {LEARNER} did not arrive")
+    assert "not a student" in logged
 
 
-def test_kinds_of_score():
-    assert run("services", 'progress="started"')["Score"] is Score
+@runs(SERVICES, "def mark_essay")
+def test_essay_has_no_grade_until_it_is_marked(manual, make_school):
+    school, essay = make_school("canvas"), manual.load("def mark_essay")
+    target = school.target()
+    for step, arguments, grade in [
+        (essay.start_essay, [], None),
+        (essay.hand_in_essay, ["My essay"], None),
+        (essay.mark_essay, [11], 1.1),
+    ]:
+        call(school.site, step, target, *arguments)
+        assert (school.grade, call(school.site, queued_scores)) == (grade, [])
 
 
-def test_constraints_and_redirects(make_site):
+@runs(COURSES, "def carry_over", "def review")
+def test_copy_and_review(manual, make_site, make_school):
+    copies = manual.load("def carry_over")
+    copies.quizzes[CONSUMER, QUIZ] = "planets"
+
     def configure(config):
-        for name, pattern in [("setup", None), ("review", None), ("quiz", "/quiz/{quiz}")]:
-            add_page(config, name, pattern=pattern)
-        run("launches", "add_lti_constraint", config=config)
-        run("launches", "add_lti_redirect", config=config)
+        copies.includeme(config)
+        manual.load("def review").includeme(config)
 
-    site = make_site(configure=configure)
-    assert refused(site.send(signed())) == "missing_parameters"
-    assert "/setup?" in site.launch(custom_quiz="7", roles="Instructor")
-    assert "/quiz/7?" in site.launch(custom_quiz="7")
-
-
-def test_testing_helpers(make_site):
-    def configure(config):
-        add_page(config, "answer", run("services", "def finish_quiz")["finish_quiz"])
-
-    site = make_site({"lti.delivery.in_web": "false"}, configure)
-    assert run("testing", 'user_id="42"', testapp=site)["page"].json["user"]["id"] == "42"
-    run("testing", "def test_view_knows")["test_view_knows_its_course"]()
-    call(
-        site, lambda request: run("testing", "app_request")["test_answer_is_marked"](site, request)
-    )
-    strict = make_site(configure=lambda config: config.add_lti_constraint("user_id"))
-    run("testing", "sign_launch(", testapp=strict)
+    school = make_school("blackboard", site=make_site(PRIVATE, configure, consumer=False))
+    assert school.lms.review().follow().json == {"work_of": LEARNER}
+    assert school.lms.review(person="assistant").follow().json == {}
+    school.lms.launch(activity=(copy := school.lms.copy_course()[QUIZ]))
+    assert copies.quizzes[CONSUMER, copy] == "planets"
 
 
-def test_celery_application_and_its_worker(new_database, tmp_path):
-    (package := tmp_path / "myapp").mkdir()
-    for block in blocks("docs/services.md", "python"):
-        if block.startswith("# myapp/"):
-            (package / block.split()[1].removeprefix("myapp/")).write_text(block)
+@runs(SERVICES, "# myapp/__init__.py", "# myapp/worker.py")
+def test_celery_application_and_its_worker(manual, new_database):
     ini = f"[app:main]\nuse = call:myapp:main\nsqlalchemy.url = {new_database('sqlite')}"
-    (tmp_path / "production.ini").write_text(ini)
-    code = "from myapp.worker import celery; print(*celery.conf.beat_schedule)"
-    environ = os.environ | {"PYTHONPATH": str(ROOT)}
-    assert "lti" in subprocess.check_output([sys.executable, "-c", code], env=environ, text=True)
+    Path("production.ini").write_text(ini)
+    manual.save("myapp/__init__.py")
+    assert "pyramid_lti.deliver" in manual.save("myapp/worker.py").celery.conf.beat_schedule
