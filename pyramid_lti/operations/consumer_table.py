@@ -132,25 +132,24 @@ def write_table(consumers: Iterable[Consumer], with_secrets: bool) -> str:
         values["no_secret"] = not (consumer.secret or consumer.secret_unreadable)
         if not with_secrets:
             values |= dict.fromkeys(["secret", "previous_secret", "previous_secret_until"])
-        writer.writerow({name: _cell(value) for name, value in values.items()})
+        writer.writerow({name: _cell(name, value) for name, value in values.items()})
     return text.getvalue()
 
 
-def _cell(value: str | bool | datetime | None) -> str:
+def _cell(column: str, value: str | bool | datetime | None) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return value.isoformat()
-    return f"'{value}" if value and _needs_mark(value) else value or ""
+    return f"'{value}" if value and _needs_mark(column, value) else value or ""
 
 
-def _needs_mark(text: str) -> bool:
-    """Whether a spreadsheet would change it, or the import would doubt it."""
+def _needs_mark(column: str, text: str) -> bool:
+    """Whether a spreadsheet would change it, or the import would not read it as it is."""
     try:
-        _exact(text)
+        return bool(_NOT_TEXT.fullmatch(text)) or COLUMNS[column](text) != text
     except ValueError:
         return True
-    return bool(_NOT_TEXT.fullmatch(text))
 
 
 def _column(cell: str) -> str:

@@ -204,16 +204,15 @@ AWKWARD = [
     " padded ",
     "#N/A",
     "01-Mar",
-    "********",
-    '"quoted"',
-    'a"b,c;d',
 ]
+#: A spreadsheet leaves these alone.
+UNUSUAL = ['a"b,c;d', "********", '"quoted"']
 
 
 def test_export_stays_text_and_imports_back_unchanged(make_operator, tmp_path):
     first, second = make_operator(consumer=False), make_operator(consumer=False)
     until = datetime(2030, 1, 2, 3, 4, 5, 6, UTC)
-    for text in AWKWARD:
+    for text in AWKWARD + UNUSUAL:
         first.site.add_consumer(text, text, name=text, consumer_guid=text, enable_until=until)
     first.site.add_consumer(
         "only 1.3", None, name="Two\r\nlines, 李", enabled=False, protected=True
@@ -224,7 +223,7 @@ def test_export_stays_text_and_imports_back_unchanged(make_operator, tmp_path):
     assert os.stat("all.csv").st_mode & 0o077 == 0
     with open("all.csv", encoding="utf-8-sig", newline="") as file:
         cells = {cell for row in csv.reader(file) for cell in row}
-    assert cells.isdisjoint(AWKWARD[:-1])
+    assert cells.isdisjoint(AWKWARD)
 
     second.plti("consumer", "import", "all.csv", "--force")
     blank = {"created": None, "updated": None, "session_epoch": ""}
@@ -243,3 +242,8 @@ def test_export_has_no_secret_unless_asked(operator, make_operator):
     assert "secret is empty" in elsewhere.error
     with pytest.raises(OperatorError, match="cannot be decrypted"):
         write_table([Consumer("a", None, secret_unreadable=True)], with_secrets=True)
+
+
+def test_export_marks_no_name_that_a_spreadsheet_leaves_alone():
+    name = "Sample\xa0School"
+    assert f",{name}," in write_table([Consumer("a", None, name)], with_secrets=False)
