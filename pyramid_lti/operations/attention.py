@@ -31,6 +31,8 @@ class Concern:
     #: The name of the admin page that has more.
     page: str
     consumer: Consumer | None = None
+    #: Which list the page of scores opens on.
+    state: str | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,9 @@ def needs_attention(
     for consumer in consumers:
         if consumer.key in reasons:
             concerns.append(
-                Concern(f"Scores are paused. {reasons[consumer.key]}", "scores", consumer)
+                Concern(
+                    f"Scores are paused. {reasons[consumer.key]}", "scores", consumer, "pending"
+                )
             )
         if consumer.enabled:
             concerns += _about_consumer(consumer, seen[consumer.key])
@@ -114,7 +118,8 @@ def _about_queue(queue: Queue) -> Iterator[Concern]:
     if queue.failed:
         yield Concern(f"Scores that could not be delivered: {queue.failed:,}.", "scores")
     if queue.oldest_pending_seconds > _LATE_SECONDS:
-        yield Concern("Scores have waited for over an hour. Is plti deliver running?", "scores")
+        text = "Scores have waited for over an hour. Is plti deliver running?"
+        yield Concern(text, "scores", state="pending")
 
 
 def _about_consumer(consumer: Consumer, seen: _Seen) -> Iterator[Concern]:

@@ -79,6 +79,7 @@ def test_first_page_opens_on_what_needs_attention(make_operator, stub, time_mach
     page = admin.get("/lti/admin")
     for words in ("delivered: 1", "over an hour", "<b>Ending: Its access ends", "3 of 4 launches"):
         assert words in section(page, "Needs attention")
+    assert page.click("over an hour").html.h1.text == "Waiting scores"
     assert "Ending" not in section(admin.get(PAGE), "Needs attention")
     for each in (page, admin.get(PAGE)):
         assert "1 accepted 3 refused" in section(each, "Launches in 30 days")
