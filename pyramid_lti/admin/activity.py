@@ -17,21 +17,16 @@ _LISTINGS: tuple[history.Listing, ...] = ("failed", "pending", "sent")
 
 def log_page(request: Request) -> Response:
     key, reference = request.GET.get("key", ""), meant_reference(request.GET.get("reference"))
-    try:
-        only = meant_key(request, key or None)
-    except NotFound as error:
-        return render(request, "log", problem=str(error), refusals=[], key=key, reference=reference)
+    only, problem = _searched_key(request)
     log = request.registry.getUtility(ILaunchLog)
     refusals = log.recent(request, only, reference or None, _LOG_ROWS)
-    return render(request, "log", problem=None, refusals=refusals, key=key, reference=reference)
+    return render(request, "log", problem=problem, refusals=refusals, key=key, reference=reference)
 
 
 def scores_page(request: Request) -> Response:
     filters = {"key": request.GET.get("key", ""), "user": request.GET.get("user", "")}
-    try:
-        only, problem = meant_scores(request, filters["key"] or None, filters["user"] or None), None
-    except NotFound as error:
-        only, problem = history.Filter(filters["key"], filters["user"] or None), str(error)
+    key, problem = _searched_key(request)
+    only = meant_scores(request, key, filters["user"] or None)
     if request.method == "POST":
         return redirect(request, "scores", done=_change_failed(request, only), **filters)
     paging, totals = Paging.of(request), dict.fromkeys(_LISTINGS, 0)
@@ -53,6 +48,15 @@ def scores_page(request: Request) -> Response:
         filters=filters,
         problem=problem,
     )
+
+
+def _searched_key(request: Request) -> tuple[str | None, str | None]:
+    """The key, and what to say if no consumer has it."""
+    typed = request.GET.get("key") or None
+    try:
+        return meant_key(request, typed), None
+    except NotFound as error:
+        return typed, str(error)
 
 
 def _chosen_listing(

@@ -16,7 +16,8 @@ from pyramid.request import Request
 from ..config.settings import parse_public_url, without_own_path
 from ..model.text import one_line
 from ..model.typed import marked_encoding, without_padding
-from ..operations.errors import OperatorError
+from ..operations.errors import NotFound, OperatorError
+from ..operations.searching import meant_key
 from ..web.pages import utc_text
 from ..web.transactions import transaction_request
 
@@ -49,6 +50,16 @@ def addressed_request(registry: Registry, arguments: Namespace) -> AbstractConte
     base = arguments.base_url or _server_url(arguments.config)
     environ = Request.blank("/", base_url=base).environ
     return transaction_request(registry, environ)
+
+
+def searched_key(request: Request, arguments: Namespace) -> str | None:
+    """An unknown `--consumer` is named, but is no failure: scripts rely on the empty answer."""
+    typed: str | None = arguments.consumer
+    try:
+        return meant_key(request, typed)
+    except NotFound as error:
+        print(f"plti: {one_line(str(error))}", file=sys.stderr)
+        return typed
 
 
 def read_file(name: str) -> bytes:

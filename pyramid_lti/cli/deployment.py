@@ -29,6 +29,7 @@ from .common import (
     positive,
     print_record,
     print_table,
+    searched_key,
 )
 
 _LINK_LIFETIME = timedelta(minutes=10)
@@ -55,7 +56,7 @@ def log(registry: Registry, arguments: Namespace) -> None:
     """Show refused launches, newest first, each with its diagnosis."""
     reference = meant_reference(arguments.reference) or None
     with transaction_request(registry) as request:
-        store, key = registry.getUtility(ILaunchLog), meant_key(request, arguments.consumer)
+        store, key = registry.getUtility(ILaunchLog), searched_key(request, arguments)
         entries = store.recent(request, key, reference, arguments.limit)
     if reference and not entries:
         raise NotFound(f"The log has no entry {reference!r}. Later refusals may have displaced it.")

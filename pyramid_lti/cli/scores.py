@@ -17,10 +17,10 @@ from ..delivery.outbox import StoredScore
 from ..delivery.recording import delivery_of
 from ..model.text import one_line
 from ..operations.errors import NotFound
-from ..operations.searching import meant_key, meant_scores
+from ..operations.searching import meant_scores
 from ..stores.sql.database import describe_failure
 from ..web.transactions import transaction_request
-from .common import add_command, add_group, positive, print_table
+from .common import add_command, add_group, positive, print_table, searched_key
 
 
 def add_commands(commands: Any) -> None:
@@ -63,7 +63,7 @@ def list_scores(registry: Registry, arguments: Namespace) -> None:
     if arguments.pending or arguments.sent:
         listing = "pending" if arguments.pending else "sent"
     with transaction_request(registry) as request:
-        only = meant_scores(request, arguments.consumer, arguments.user)
+        only = meant_scores(request, searched_key(request, arguments), arguments.user)
         rows = history.find(request, listing, only, 0, arguments.limit)
         reasons = history.reasons(request, rows)
     if arguments.sent:
@@ -87,7 +87,7 @@ def _change_failed(
     registry: Registry, arguments: Namespace, change: Callable[..., list[int]]
 ) -> int:
     with transaction_request(registry) as request:
-        only = history.Filter(meant_key(request, arguments.consumer))
+        only = history.Filter(searched_key(request, arguments))
         changed = change(request, arguments.ids or None, only)
         if unknown := ", ".join(str(id) for id in arguments.ids if id not in changed):
             raise NotFound(f"No failed score has the id {unknown}. Nothing was changed.")

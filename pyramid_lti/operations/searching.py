@@ -28,12 +28,12 @@ def meant_reference(typed: str | None) -> str:
     return without_padding(typed or "").upper()
 
 
-def meant_scores(request: Request, typed_key: str | None, typed_user: str | None) -> Filter:
+def meant_scores(request: Request, key: str | None, typed_user: str | None) -> Filter:
     """The first reading under which the user has any score."""
-    as_typed = Filter(meant_key(request, typed_key), typed_user)
+    as_typed = Filter(key, typed_user)
     if typed_user is None or not get_database(request.registry).in_use:
         return as_typed
-    for reading in _readings(request, as_typed.consumer_key, typed_user):
+    for reading in _readings(request, key, typed_user):
         if any(history.count(request, each, reading) for each in get_args(history.Listing)):
             return reading
     return as_typed

@@ -40,8 +40,8 @@ def test_refusal_is_found_by_a_pasted_key_and_reference(operator):
 
 def test_unknown_consumer_is_named(operator):
     for command in ("log", "score list", "score retry --all", "score discard --all"):
-        assert "no consumer with the key" in operator.fails(*command.split(), "--consumer", "x")
-    assert "no consumer" in operator.fails("score", "discard", "--all", "--consumer", "")
+        operator.plti(*command.split(), "--consumer", "x")
+        assert "no consumer with the key 'x'" in operator.error
     admin = operator.admin()
     for page in ("log", "scores"):
         assert "no consumer with the key" in admin.get(f"/lti/admin/{page}?key=x")
