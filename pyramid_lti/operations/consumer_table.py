@@ -29,7 +29,7 @@ _MASKED = re.compile(r"[*#\u2022\u25cf]{6}")
 #: What a spreadsheet would take for a formula, a number, a date or a truth value.
 _NOT_TEXT = re.compile(
     r"[=+\-@'\s＝＋－＠].*|.*\s|[(.$€£]?\d[\d\s.,:/%()+eE-]*([AP]M)?|true|false|null|\\N|#.*"  # noqa: RUF001
-    rf"|{_MONTH}[a-z]*[ /-]?\d+",
+    rf"|{_MONTH}[a-z]*[ /-]?\d+|\d\d?[ /-]?{_MONTH}[a-z]*([ /-]\d+)?",
     re.IGNORECASE | re.DOTALL,
 )
 _OTHER_NAMES = {
