@@ -6,6 +6,8 @@ from pyramid.response import Response
 from ..delivery import history, outbox, pauses
 from ..delivery.queueing import wake_after_commit
 from ..interfaces import ILaunchLog
+from ..operations.errors import NotFound
+from ..operations.searching import meant_key, meant_reference, meant_scores
 from ..stores.sql.database import get_database
 from .pages import PAGE_SIZE, Paging, redirect, render
 
@@ -14,15 +16,17 @@ _LISTINGS: tuple[history.Listing, ...] = ("failed", "pending", "sent")
 
 
 def log_page(request: Request) -> Response:
-    key, reference = request.GET.get("key"), request.GET.get("reference", "").strip().upper()
+    key, reference = request.GET.get("key", ""), meant_reference(request.GET.get("reference"))
+    only, problem = _searched_key(request)
     log = request.registry.getUtility(ILaunchLog)
-    refusals = log.recent(request, key or None, reference or None, _LOG_ROWS)
-    return render(request, "log", refusals=refusals, key=key or "", reference=reference)
+    refusals = log.recent(request, only, reference or None, _LOG_ROWS)
+    return render(request, "log", problem=problem, refusals=refusals, key=key, reference=reference)
 
 
 def scores_page(request: Request) -> Response:
-    filters = {"key": request.GET.get("key", ""), "user": request.GET.get("user", "").strip()}
-    only = history.Filter(filters["key"] or None, filters["user"] or None)
+    filters = {"key": request.GET.get("key", ""), "user": request.GET.get("user", "")}
+    key, problem = _searched_key(request)
+    only = meant_scores(request, key, filters["user"] or None)
     if request.method == "POST":
         return redirect(request, "scores", done=_change_failed(request, only), **filters)
     paging, totals = Paging.of(request), dict.fromkeys(_LISTINGS, 0)
@@ -42,7 +46,17 @@ def scores_page(request: Request) -> Response:
         totals=totals,
         paging=paging,
         filters=filters,
+        problem=problem,
     )
+
+
+def _searched_key(request: Request) -> tuple[str | None, str | None]:
+    """The key, and what to say if no consumer has it."""
+    typed = request.GET.get("key") or None
+    try:
+        return meant_key(request, typed), None
+    except NotFound as error:
+        return typed, str(error)
 
 
 def _chosen_listing(
