@@ -6,11 +6,9 @@ from pyramid.request import Request
 from sqlalchemy.exc import IntegrityError
 
 from ..model.clock import now
-from ..model.consumer import MAX_KEY_LENGTH, Consumer, ConsumerQuery, as_saved
+from ..model.consumer import MAX_KEY_LENGTH, Consumer, ConsumerQuery
 from ..model.errors import Conflict
-from ..stores.sealing import get_sealer
-from ..stores.sql import SQLConsumerStore, tables
-from ..stores.sql.statements import write
+from ..stores.sql.consumers import SQLConsumerStore, add_consumers
 from .consumer_table import Row, Table
 from .consumers import SHORTEST_SECRET, all_consumers, check_dates, editable_store
 from .errors import Invalid, OperatorError
@@ -47,20 +45,13 @@ def carry_out(request: Request, plan: Plan) -> None:
     together = type(store) is SQLConsumerStore
     try:
         if together and plan.new:
-            write(request, tables.consumers.insert(), [_new_row(request, c) for c in plan.new])
+            add_consumers(request, plan.new)
         for consumer in plan.changed if together else [*plan.new, *plan.changed]:
             store.save(request, consumer)
     except IntegrityError:
         raise OperatorError("One of the keys was added meanwhile. Nothing was imported.") from None
     except Conflict as error:  # it was added meanwhile
         raise OperatorError(f"{error} Nothing was imported.") from None
-
-
-def _new_row(request: Request, consumer: Consumer) -> dict[str, object]:
-    values = vars(as_saved(consumer, None)) | {"consumer_key": consumer.key}
-    for name in ("secret", "previous_secret"):
-        values[name] = get_sealer(request.registry).seal(values[name])
-    return {column.name: values[column.name] for column in tables.consumers.c}
 
 
 def _add(plan: Plan, row: Row, stored: Consumer | None, overwrite: bool, force: bool) -> None:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -52,16 +53,15 @@ class SQLConsumerStore(SQLStore):
 
     def save(self, request: Request, consumer: Consumer) -> None:
         stored = self.get(request, consumer.key)
-        saved, sealer = as_saved(consumer, stored), get_sealer(request.registry)
-        values = {name: getattr(saved, name) for name in _COLUMNS[1:]}
-        for name in ("secret", "previous_secret"):
-            values[name] = sealer.seal(values[name])
-            if stored and consumer.secret_unreadable and not consumer.secret:
-                del values[name]  # the missing key may yet be found
-        if stored:
-            write(request, consumers.update().where(consumers.c.consumer_key == saved.key), values)
-        elif not insert_new(request, consumers, {"consumer_key": saved.key, **values}):
-            raise taken_key(saved.key)
+        row = _row(request, as_saved(consumer, stored))
+        if stored is None:
+            if not insert_new(request, consumers, row):
+                raise taken_key(consumer.key)
+            return
+        if consumer.secret_unreadable and not consumer.secret:  # the missing key may yet be found
+            del row["secret"], row["previous_secret"]
+        this = consumers.c.consumer_key == row.pop("consumer_key")
+        write(request, consumers.update().where(this), row)
 
     def delete(self, request: Request, key: str) -> None:
         purge_consumer(request, key)
@@ -86,6 +86,17 @@ class SQLConsumerStore(SQLStore):
         rows = read(request, page.offset(query.offset).limit(query.limit))
         sealer = get_sealer(request.registry)
         return ConsumerPage([_consumer(sealer, tuple(row)) for row in rows], count)
+
+
+def add_consumers(request: Request, new: Sequence[Consumer]) -> None:
+    """In one statement. A key that is taken raises `IntegrityError`."""
+    write(request, consumers.insert(), [_row(request, as_saved(each, None)) for each in new])
+
+
+def _row(request: Request, consumer: Consumer) -> dict[str, Any]:
+    row = {"consumer_key": consumer.key} | {name: getattr(consumer, name) for name in _COLUMNS[1:]}
+    sealer = get_sealer(request.registry)
+    return row | {name: sealer.seal(row[name]) for name in ("secret", "previous_secret")}
 
 
 @lru_cache(1024)
