@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from .blackboard import BLACKBOARD
+from .brightspace import BRIGHTSPACE
 from .canvas import CANVAS
 from .moodle import MOODLE
 from .openedx import OPEN_EDX
@@ -10,7 +11,7 @@ from .product import Meaning, Product
 from .sakai import SAKAI
 from .schoology import SCHOOLOGY
 
-PRODUCTS = [BLACKBOARD, CANVAS, MOODLE, OPEN_EDX, SAKAI, SCHOOLOGY]
+PRODUCTS = [BLACKBOARD, BRIGHTSPACE, CANVAS, MOODLE, OPEN_EDX, SAKAI, SCHOOLOGY]
 _BY_FAMILY = {product.family: product for product in PRODUCTS}
 _STANDARD = Product("")
 # The words of all LMSs count, because a site may have changed its family code.

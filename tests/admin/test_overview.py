@@ -115,3 +115,19 @@ def test_consumers_page_shows_what_its_lms_sends_and_no_person(operator, time_ma
     page = operator.admin().get(PAGE)
     assert "Grades Stopped" in section(page, "What its launches carry")
     assert "no place for a grade since" in section(page, "Needs attention")
+
+
+@pytest.mark.parametrize(
+    ("family", "name"),
+    [
+        ("BlackboardLearn", "Blackboard"),
+        ("canvas", "Canvas"),
+        ("desire2learn", "Brightspace"),
+        ("moodle", "Moodle"),
+        ("sakai", "Sakai"),
+    ],
+)
+def test_what_is_missing_has_its_switch_in_that_lms(operator, family, name):
+    operator.site.launch(tool_consumer_info_product_family_code=family)
+    sent = section(operator.admin().get(PAGE), "What its launches carry")
+    assert name in sent.partition("Email addresses Missing")[2].partition("Grades")[0]
