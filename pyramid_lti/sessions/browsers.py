@@ -20,10 +20,9 @@ _TOGETHER_SECONDS = 10
 
 
 def arrive(request: Request, owner: str) -> Arrived:
-    """A new browser. Its id begins with the time, by which its neighbours are found later."""
-    second = int(time.time())
-    browser = f"{second:08x}{secrets.token_hex(12)}"
-    return Arrived(owner, _arrivals(request, second), browser, may_be_framed(request))
+    """A new browser. Its id begins with its time and make, which find its neighbours later."""
+    browser = f"{int(time.time()):08x}{digest(request.user_agent)[:8]}{secrets.token_hex(8)}"
+    return Arrived(owner, _arrivals(browser), browser, may_be_framed(request))
 
 
 def without_cookies(request: Request) -> str:
@@ -35,7 +34,7 @@ def endings(request: Request, token: Credential, reason: Reason) -> list[Ended]:
     """What ends the token's browser; nothing unless the token is genuine."""
     known, owner, second = Known(request), token.owner, _arrival_time(token.browser)
     steps = (-_TOGETHER_SECONDS, 0, _TOGETHER_SECONDS)
-    topics = [_arrivals(request, second + step) for step in steps]
+    topics = [_arrivals(token.browser, step) for step in steps]
     known.read([(owner, topic) for topic in (credential_topic(token.hash), *topics)])
     credential = was_issued(known, token)
     if credential is None or credential.kind == "ticket":
@@ -53,5 +52,6 @@ def _arrival_time(browser: str) -> int:
     return int(browser[:8], 16)
 
 
-def _arrivals(request: Request, second: int) -> str:
-    return digest("arrivals", request.user_agent, str(second // _TOGETHER_SECONDS))
+def _arrivals(browser: str, seconds_later: int = 0) -> str:
+    make, second = browser[8:16], _arrival_time(browser) + seconds_later
+    return digest("arrivals", make, str(second // _TOGETHER_SECONDS))

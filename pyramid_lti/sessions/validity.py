@@ -7,6 +7,7 @@ that it came from, which nothing renews, and each belongs to a browser.
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import cached_property
 
 from pyramid.request import Request
@@ -161,6 +162,10 @@ class _Case:
         if seconds_left(self.request, access) <= 0:
             return "expired"
         if not (self._consumer and consumer_allows(self._consumer, access)):
+            return "withdrawn"
+        # A start that was put off arrives by itself, with no edit that could change the epoch.
+        opens = self._consumer.enable_from
+        if opens and datetime.fromtimestamp(access.began / NANOSECONDS, UTC) < opens:
             return "withdrawn"
         if access.deployment:
             removed = self.known.one(Ended, operator_of(access.consumer_key), access.deployment)

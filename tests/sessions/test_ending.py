@@ -1,5 +1,7 @@
 """Access that has ended stays ended."""
 
+from datetime import UTC, datetime, timedelta
+
 import pytest
 
 from pyramid_lti.stores.sql import SQLSessionStore
@@ -64,6 +66,16 @@ def test_session_ends_with_the_grace_of_the_secret_that_signed_it(operator, time
     assert old.me()
     time_machine.shift(900)
     assert (old.me(), bool(new.me())) == (None, True)
+
+
+def test_session_does_not_wake_when_a_postponed_start_arrives(make_site, time_machine):
+    site = make_site()
+    old, token = site.launch(), site.me()["token"]
+    site.edit_consumer(enable_from=datetime.now(UTC) + timedelta(hours=1))
+    time_machine.shift(3601)
+    assert ways_in(site, old, token) == [False, False]
+    assert ways_in(site, site.another().launch(), token) == [False, False]
+    assert site.launched()
 
 
 def test_protecting_a_consumer_ends_the_other_lmss_sessions(operator):
@@ -153,6 +165,14 @@ def test_frames_that_launched_together_without_a_cookie_end_together(
         assert (ways_in(frame, url, token), winner.me(url)) == ([False, False], None)
     assert phone.me()
     assert tablet.me()
+
+
+def test_frames_end_together_although_the_browser_has_updated_itself(make_site):
+    frames = [site := make_site(), site.another()]
+    for frame in frames:
+        launch_in_frame(frame)
+    site.get("/logout", headers={"User-Agent": "Mozilla/5.0 (newer)"})
+    assert [frame.me() for frame in frames] == [None, None]
 
 
 def test_made_up_cookie_ends_nothing(site):
