@@ -19,8 +19,8 @@ from .tokens import Bearer, Credential, Token
 
 HANDLE = "lti_launch"
 TOKEN = "lti_session"
-_FIELD, _AND = rf"(?:{HANDLE}|{TOKEN})=[\w.-]*", "&(?:amp;)?"
-_SESSION_FIELDS = re.compile(rf"(\?|{_AND}){_FIELD}(?:{_AND}{_FIELD})*({_AND})?")
+#: A query's punctuation: as it is, and where the URL is a value in another's query, or in two.
+_PUNCTUATION = [(r"\?", "&(?:amp;)?", "="), ("%3F", "%26", "%3D"), ("%253F", "%2526", "%253D")]
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,11 @@ def url_values(session: Session) -> dict[str, str]:
 
 def without_session(text: str) -> str:
     """A URL, or HTML with URLs in it, fit to be given to an LMS or another site."""
-    return _SESSION_FIELDS.sub(lambda found: found[1] if found[2] else "", text)
+    for start, separator, equals in _PUNCTUATION:
+        field = rf"(?:{HANDLE}|{TOKEN}){equals}[\w.-]*"
+        fields = rf"(?i)({start}|{separator}){field}(?:{separator}{field})*({separator})?"
+        text = re.sub(fields, lambda found: found[1] if found[2] else "", text)
+    return text
 
 
 def set_cookie(request: Request, token: Token, seconds: float) -> Headers:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pyramid.request import Request
 
+from ..web.attempt import is_launch
 from ..web.reader import get_reader
 from ..web.state import per_request
 from ..web.transactions import side_request
@@ -20,6 +21,7 @@ class _Current:
     reason: Reason = "unknown"
     known: bool = False
     loading: bool = False
+    dropped: bool = False
 
 
 @per_request
@@ -44,7 +46,8 @@ def current_session(request: Request) -> Session | None:
             if managed and not routed:  # pyramid_tm asks this early, where no error page can answer
                 return None
             raise
-        address_reader(request, verdict)
+        if not is_launch(request):  # which has a language and a course of its own
+            address_reader(request, verdict)
         if isinstance(verdict, Open):
             current.session = verdict.session
         else:
@@ -72,10 +75,16 @@ def lookup_failed(request: Request) -> bool:
     return _current(request).loading
 
 
+def was_dropped(request: Request) -> bool:
+    """Whether the request gave its session up, as at a logout."""
+    return _current(request).dropped
+
+
 def set_current(request: Request, session: Session | None) -> Session | None:
     """Use this session for the rest of the request. Returns the one that was in use, if any."""
     current = _current(request)
-    earlier, current.session, current.known = current.session, session, True
+    earlier, current.session = current.session, session
+    current.known, current.dropped = True, session is None
     return earlier
 
 

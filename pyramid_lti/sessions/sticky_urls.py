@@ -17,7 +17,7 @@ from ..web.attempt import is_launch
 from ..web.state import per_application
 from ..web.urls import LAUNCH_ROUTE, base_url, path_below
 from .carrier import presented, url_values, without_session
-from .current import current_session, lookup_failed
+from .current import current_session, lookup_failed, was_dropped
 
 _HAS_HOST = re.compile(r"[a-zA-Z][\w+.-]*:|//")
 #: What a browser would read otherwise than Python does.
@@ -55,8 +55,10 @@ def _stick(request: Request, url: str, wanted: bool) -> str:
         return url
     if not wanted or _path_in_tool(request, url) is None:
         return without_session(url)  # `current_route_url` copies the request's query
-    session = current_session(request)
-    return with_query(url, url_values(session)) if session else url
+    if session := current_session(request):
+        return with_query(url, url_values(session))
+    # A view may have made the URL before it logged out.
+    return without_session(url) if was_dropped(request) else url
 
 
 def _path_in_tool(request: Request, url: str) -> str | None:

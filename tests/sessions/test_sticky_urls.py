@@ -1,9 +1,11 @@
 import json
 from html import escape
+from urllib.parse import urlencode
 
 import pytest
 from pyramid.httpexceptions import HTTPFound
 from pyramid.response import Response
+from pyramid.security import forget
 
 from pyramid_lti.services import HtmlItem, LinkItem, Score, return_content, send_score
 
@@ -51,6 +53,7 @@ def configure(config):
     add_page(config, "urls", lambda r: {name: make(r) for name, make in (MADE | BARE).items()})
     add_page(config, "go", lambda r: Response(status=303, headers={"Location": r.GET["to"]}))
     add_page(config, "raise", raise_redirect)
+    add_page(config, "leave", lambda r: HTTPFound(r.route_url("me"), headers=forget(r)))
 
 
 def raise_redirect(request):
@@ -86,6 +89,23 @@ def test_redirects_keep_the_launch_within_the_tool_alone(site):
 def test_nothing_is_added_outside_a_launch_or_after_a_logout(site):
     assert site.get("/raise").location == "http://localhost/me"
     assert site.get("/logout", query_of(site.launch())).location == "http://localhost/"
+
+
+def test_url_that_was_made_before_the_logout_loses_the_launch(site):
+    assert site.get("/leave", query_of(site.launch())).location == "http://localhost/me"
+
+
+@pytest.mark.parametrize("own_query", ["", "?a=1"])
+@pytest.mark.parametrize("depth", [1, 2])
+def test_way_back_that_another_site_is_given_has_no_session(site, own_query, depth):
+    def wrapped(url):
+        for _ in range(depth):
+            url = "https://sign-on.example/?" + urlencode({"next": url, "b": "2"})
+        return url
+
+    session, page = query_of(site.launch()), "http://localhost/me" + own_query
+    sticky = page + ("&" if own_query else "?") + urlencode(session)
+    assert site.get("/go", session | {"to": wrapped(sticky)}).location == wrapped(page)
 
 
 def test_urls_are_pyramids_own_by_default(make_site):

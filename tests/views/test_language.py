@@ -86,6 +86,16 @@ def test_applications_negotiator_comes_first(make_site, negotiator, chosen):
     assert language(refusal(site, "de", "fr"))[0] == chosen
 
 
+def test_negotiator_that_asks_for_the_user_brings_in_no_earlier_launch(make_site):
+    def negotiator(request):
+        return getattr(request.identity, "language", None)
+
+    site = make_site(configure=lambda config: config.set_locale_negotiator(negotiator))
+    site.launch(launch_presentation_locale="fr", launch_presentation_return_url=RETURN_URL)
+    page = refusal(site, "de")
+    assert (language(page)[0], page.html.a) == ("de", None)
+
+
 def test_pyramids_own_negotiator_and_default_count(make_site):
     site = make_site({"pyramid.default_locale_name": "nl"})
     assert language(refusal(site))[0] == "nl"
