@@ -77,7 +77,7 @@ def open_tab(request: Request) -> Response:
         return see_other(public_route_url(request, CONTINUE_ROUTE, _query=query))
     # A link that was copied, or put on another site, leads to its page and signs nobody in.
     ticket = tickets.examine(request, token) if comes_from_own_page(request) else None
-    if ticket and _is_other_user(request, token):
+    if ticket and (_is_other_user(request, token) or _has_other_login(request, ticket)):
         return _ask(request, "other_user.html", ticket, fields)
     if ticket and request.method == "GET" and tickets.spend(request, ticket):
         return land(request, tickets.exchange_for_cookie(request, ticket), destination)
@@ -97,6 +97,12 @@ def _is_other_user(request: Request, ticket: Token) -> bool:
         return False
     verdict = judge_presented(request, found.token.handle)
     return not isinstance(verdict, Closed) or verdict.credential is not None
+
+
+def _has_other_login(request: Request, ticket: Open) -> bool:
+    """The application's own, which the ticket would end."""
+    userid = None if current_session(request) else request.authenticated_userid
+    return userid is not None and str(userid) != ticket.session.provisioned.userid
 
 
 def _ask(request: Request, template: str, ticket: Open, fields: Params) -> Response:

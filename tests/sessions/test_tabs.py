@@ -4,6 +4,9 @@ from urllib.parse import urlencode
 
 import pytest
 
+from pyramid_lti import LTISecurityPolicy
+
+from ..security.test_policy import Staff, with_staff
 from ..support.app import accepted, query_of
 from ..support.sessions import FRAMED, WINDOW, bearing, launch_in_frame
 
@@ -54,6 +57,16 @@ def test_window_of_another_user_is_asked_first(site):
     assert window.me()["user"]["id"] == "earlier"
     accepted(page.form.submit())
     assert window.me()["user"]["id"] == "user-1"
+
+
+def test_window_with_the_applications_own_login_is_asked_first(make_site):
+    site = make_site(configure=with_staff(LTISecurityPolicy(fallback=Staff())))
+    ticket, window = link(site, launch_in_frame(site)), site.another()
+    window.get("/sign-in")
+    before = dict(window.cookies)
+    page = window.get(ticket, headers=OWN)
+    assert ("Someone else is signed in" in page, window.cookies) == (True, before)
+    accepted(page.form.submit())
 
 
 def test_only_the_tools_page_with_the_browsers_own_credential_gets_a_ticket(site):
