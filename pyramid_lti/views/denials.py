@@ -89,13 +89,11 @@ def _explain(error: Exception, request: Request) -> Denial:
         return (
             Denial("bad_csrf_token", status, _NOT_ALLOWED, _STALE_FORM) if is_csrf else _WRONG_ROLE
         )
-    if (
-        not is_csrf
-        and not carrier.named_handle(request)
-        and request.authenticated_userid is not None
-    ):
-        return _WRONG_ACCOUNT
     reason, found = why_no_session(request), carrier.presented(request)
+    # A handle alone, as in a bookmark, does not show that this browser ever had the launch.
+    lost_a_launch = carrier.named_handle(request) and (reason != "unknown" or is_own_form(request))
+    if not (is_csrf or lost_a_launch) and request.authenticated_userid is not None:
+        return _WRONG_ACCOUNT
     if reason == "other_user" and found:  # the way back is that of whoever is signed in now
         address_reader(request, judge_presented(request, found.token.handle))
     why = sentences(_WHY_ENDED[reason], _REOPEN)

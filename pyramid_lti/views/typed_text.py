@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pyramid.request import Request
 
+from ..sessions.carrier import without_session
 from ..web.form import FORM_TYPE
 from ..web.urls import comes_from_other_site
 
@@ -15,8 +16,11 @@ _LONGEST_NAME = 100
 _SECRET_ANYWHERE = re.compile(
     r"passw|passphrase|passcode|pwd|kennwort|contrase|motdepasse|wachtwoord|senha|secret(?!ar)"
     r"|token|[cx]srf|credential|(api|access|private|sess)key|cardn(um|o)|creditcard|ltisession"
+    r"|sessionid|authori[sz]ation"
 )
-_SECRET_WORDS = {"pass", "pw", "pin", "otp", "totp", "cvc", "cvv", "ssn", "jwt", "auth", "nonce"}
+_SECRET_WORD = re.compile(
+    r"(new|old|user|current|confirm|repeat)?(pass|pw|pin)|t?otp|cv[cv]|ssn|jwt|auth|nonce"
+)
 #: Long, unbroken, and with digits among its letters.
 _LOOKS_RANDOM = re.compile(r"(?=\S*\d)(?=\S*[A-Za-z])[\w.+/=-]{24,}", re.ASCII)
 
@@ -49,7 +53,7 @@ def read_typed(request: Request) -> Typed:
             if room <= 0 or len(typed.fields) == MOST_FIELDS:
                 typed.is_cut = True
                 continue
-            typed.fields.append(((name or "")[:_LONGEST_NAME], value[:room]))
+            typed.fields.append(((name or "")[:_LONGEST_NAME], without_session(value[:room])))
             typed.is_cut |= len(value) > room
             room -= len(value)
     return typed
@@ -57,6 +61,6 @@ def read_typed(request: Request) -> Typed:
 
 def _is_secret(name: str, value: str) -> bool:
     words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
-    if _SECRET_ANYWHERE.search("".join(words)) or not _SECRET_WORDS.isdisjoint(words):
+    if _SECRET_ANYWHERE.search("".join(words)) or any(map(_SECRET_WORD.fullmatch, words)):
         return True
     return _LOOKS_RANDOM.fullmatch(value.strip()) is not None

@@ -44,15 +44,15 @@ def render_page(request: Request, template: str, status: int = 200, /, **values:
 
 
 def wants_json(request: Request) -> bool:
-    offers = request.accept.acceptable_offers(["text/html", "application/json"])
-    if not offers:
-        return False
+    named = {
+        media_range.partition(";")[0].lower(): quality
+        for media_range, quality, *_ in request.accept.parsed or ()
+    }
+    json = max((q for name, q in named.items() if name.endswith(("/json", "+json"))), default=0)
+    if "text/html" in named:
+        return bool(json > named["text/html"])
     # Script libraries name JSON and accept anything else too; browsers name HTML.
-    named = request.headers.get("Accept", "").lower()
-    is_tie = len(offers) == 2 and offers[0][1] == offers[1][1]
-    if is_tie:
-        return "application/json" in named and "text/html" not in named
-    return bool(offers[0][0] == "application/json")
+    return bool(json and json >= named.get("*/*", 0))
 
 
 def json_error(request: Request, status: int, code: str, message: str, **more: object) -> Response:

@@ -88,9 +88,16 @@ def test_csrf_failure_outside_any_launch_is_pyramids_own(site):
 
 def test_passwords_and_tokens_are_left_out(site):
     hidden = ["password", "new_passwd", "userPass", "pw2", "api-key", "_csrf", "PIN", "Kennwort"]
+    hidden += ["newpass", "oldpw", "confirmpass", "Authorization", "sessionid", "mot_de_passe"]
     kept = ["passage", "author", "opinion", "keywords", "secretary", "compass"]
     fields = dict.fromkeys(hidden + kept, "text") | {"state": "a1" * 16, "blank": " "}
     assert list(shown(submit(site.another(), site.launch(), fields))) == kept
+
+
+def test_address_in_a_field_is_shown_without_its_token(make_site):
+    site = make_site({"lti.session.carrier": "url"}, pages)
+    url = site.launch()
+    assert shown(submit(site, url, {"next": url})) == {"next": "http://localhost/"}
 
 
 @pytest.mark.parametrize(
@@ -150,10 +157,20 @@ def test_ended_cookie_learns_nothing_of_a_later_launch(site):
 def test_user_of_the_applications_own_login_is_not_allowed(make_site):
     site = make_site(configure=with_staff(LTISecurityPolicy(fallback=Staff())))
     site.get("/sign-in")
-    assert site.get("/marks", status=403).html.h1.text == "Not allowed"
+    for bookmark in ("/marks", "/marks?lti_launch=" + "0" * 32):
+        assert site.get(bookmark, status=403).html.h1.text == "Not allowed"
 
 
-@pytest.mark.parametrize("accept", ["application/json", "application/json, text/plain, */*"])
+@pytest.mark.parametrize(
+    "accept",
+    [
+        "application/json",
+        "application/json, text/plain, */*",
+        "application/json; charset=utf-8",
+        "application/problem+json",
+        "text/html;q=0.5, application/vnd.api+json",
+    ],
+)
 def test_script_gets_json_with_a_code(site, accept):
     headers = {"Accept": accept}
     assert site.get("/marks", headers=headers, status=403).json["code"] == "no_session"
@@ -164,7 +181,17 @@ def test_script_gets_json_with_a_code(site, accept):
     assert (refusal["code"], refusal["reference"]) == ("not_post", site.log()[0].reference)
 
 
-@pytest.mark.parametrize("accept", ["*/*", "text/html,application/json", "image/png", "no type"])
+@pytest.mark.parametrize(
+    "accept",
+    [
+        "*/*",
+        "text/html,application/json",
+        "image/png",
+        "no type",
+        "application/json;q=0",
+        "application/json;q=0.5, */*",
+    ],
+)
 def test_any_other_client_gets_the_page(site, accept):
     assert site.get("/marks", headers={"Accept": accept}, status=403).content_type == "text/html"
 
