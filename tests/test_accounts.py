@@ -107,6 +107,18 @@ def test_userid_is_text():
             Provisioned(id)
 
 
+def test_load_user_may_ask_the_request_for_the_userid(make_site):
+    def configure(config):
+        policy = LTISecurityPolicy(load_user=lambda request, _: [request.authenticated_userid])
+        config.set_security_policy(policy)
+        with_accounts(config)
+        add_page(config, "who", lambda request: request.identity)
+
+    site = make_site(configure=configure)
+    site.launch()
+    assert site.get("/who").json == ["1"]
+
+
 def test_user_that_is_gone_matches_no_role(make_site):
     def configure(config):
         config.set_security_policy(LTISecurityPolicy(load_user=lambda request, identity: None))
@@ -141,3 +153,22 @@ def test_own_policy_without_acls_is_asked_only_about_its_own_users(make_site, lo
     site.launch()
     site.get("/marks", status=200 if loads_users else 403)
     assert len(loaded) == loads_users
+
+
+def test_load_user_that_raises_leaves_no_identity_behind(make_site):
+    def load_user(request, identity):
+        raise LookupError
+
+    def ask_twice(request):
+        for _ in range(2):
+            with pytest.raises(LookupError):
+                request.has_permission("view")
+        return "denied"
+
+    def configure(config):
+        config.set_security_policy(LTISecurityPolicy(load_user=load_user))
+        add_page(config, "twice", ask_twice)
+
+    site = make_site(configure=configure)
+    site.launch()
+    assert site.get("/twice").json == "denied"

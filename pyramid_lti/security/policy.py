@@ -100,7 +100,12 @@ class LTISecurityPolicy:
             return identity
         loaded = _loaded_users(request)
         if identity.userid not in loaded:
-            loaded[identity.userid] = self.load_user(request, identity)
+            loaded[identity.userid] = identity  # while `load_user` asks the request who it is
+            try:
+                loaded[identity.userid] = self.load_user(request, identity)
+            except BaseException:
+                del loaded[identity.userid]
+                raise
         return loaded[identity.userid]
 
     def _ask_fallback(
