@@ -82,11 +82,12 @@ def _without_cookies(
     page = {"action": public_route_url(request, LOGIN_ROUTE), "fields": fields}
     if not (login.state.storage_target and State.parse(login.state.text)):
         return render_page(request, "new_window.html", **page)
-    url = with_query(platform.auth_url, authentication_fields(request, platform, params, login))
-    then = {"value": login.secret, "next": url}
-    return render_page(
-        request, "storage_write.html", storage=_storage(platform, login.state) | then, **page
-    )
+    asked = authentication_fields(request, platform, params, login)
+    url = with_query(platform.auth_url, asked)
+    then = {"value": login.secret, "next": url if len(url) <= _LONGEST_PLATFORM_URL else ""}
+    storage = _storage(platform, login.state) | then
+    onward = {"action": platform.auth_url, "fields": asked}
+    return render_page(request, "storage_write.html", storage=storage, onward=onward, **page)
 
 
 def _storage(platform: Registration, state: State) -> dict[str, str]:
