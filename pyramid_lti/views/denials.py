@@ -76,7 +76,7 @@ def denial_page(error: Exception, request: Request) -> Response:
     if is_own_form(request):
         typed = read_typed(request)
         return render_page(request, "unsaved.html", denial.status, denial=denial, typed=typed)
-    session = current_session(request)
+    session = current_session(request)  # an override that was copied from release 0.1 uses it
     return render_page(request, "forbidden.html", denial.status, denial=denial, session=session)
 
 

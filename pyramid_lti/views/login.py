@@ -84,9 +84,9 @@ def _without_cookies(
         return render_page(request, "new_window.html", **page)
     asked = authentication_fields(request, platform, params, login)
     url = with_query(platform.auth_url, asked)
-    then = {"value": login.secret, "next": url if len(url) <= _LONGEST_PLATFORM_URL else ""}
-    storage = _storage(platform, login.state) | then
-    onward = {"action": platform.auth_url, "fields": asked}
+    storage = _storage(platform, login.state) | {"value": login.secret, "next": url}
+    too_long = len(url) > _LONGEST_PLATFORM_URL
+    onward = {"action": platform.auth_url, "fields": asked} if too_long else None
     return render_page(request, "storage_write.html", storage=storage, onward=onward, **page)
 
 

@@ -9,6 +9,5 @@ def test_long_hint_goes_by_form_from_a_frame_without_cookies_too(make_site, stub
     login = {"iss": ISSUER, "login_hint": "1", "lti_storage_target": "_parent"}
     check = site.another().post("/lti/login", login | {"lti_message_hint": hint}, headers=FRAMED)
     page = site.post("/lti/login", check.form.submit_fields(), headers=FRAMED)
-    assert hint not in page.html.script.text
     onward = page.forms["onward"]
     assert (onward.action, onward["lti_message_hint"].value) == (f"{stub.url}/auth", hint)
