@@ -2,6 +2,7 @@ from uuid import UUID
 
 import pytest
 from pyramid.exceptions import ConfigurationError
+from sqlalchemy import event
 
 from pyramid_lti import (
     AccountProvisioner,
@@ -51,6 +52,21 @@ def test_account_is_made_once_and_then_updated(make_site, database):
     )
     site.add_consumer("other")
     assert site.launched(key="other")["userid"] != first
+
+
+def test_account_whose_own_database_fails_to_commit_is_not_remembered(make_site, new_database):
+    class Unlucky(Accounts):
+        def create_account(self, request, launch):
+            if "outage" in launch.custom:
+                event.listen(request.dbsession, "before_commit", lambda session: 1 / 0)
+            return super().create_account(request, launch)
+
+    apart = {"lti.sqlalchemy.url": new_database("sqlite")}
+    site = make_site(apart, lambda config: with_accounts(config, Unlucky))
+    with pytest.raises(ZeroDivisionError):
+        site.launch(custom_outage="1")
+    site.launch(lis_person_name_full="Ada")
+    assert names(site) == ["Ada"]
 
 
 def test_guests_get_the_account_that_the_application_names(make_site):

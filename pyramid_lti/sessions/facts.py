@@ -70,7 +70,8 @@ class Replaced(Fact):
 
     @property
     def name(self) -> str:
-        return self.handle
+        # With the time, so that a launch which is sent again does not start the grace anew.
+        return digest(self.handle, str(self.at))
 
 
 @dataclass(frozen=True)

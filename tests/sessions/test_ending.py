@@ -140,6 +140,16 @@ def test_launch_that_is_sent_again_gains_no_time(site, time_machine, replaced_by
     assert site.another().me(url, headers=header) is None is site.me(url)
 
 
+def test_launch_that_is_sent_again_does_not_prolong_the_old_cookie(make_site, time_machine):
+    (site := make_site()).launch()
+    kept, launch = copy_of(site), signed()
+    site.send(launch)
+    time_machine.shift(8)
+    accepted(copy_of(kept).send(launch))
+    time_machine.shift(3)
+    assert kept.me() is None
+
+
 @pytest.mark.parametrize(
     ("framed", "end"), [(True, "logout"), (False, "logout"), (True, "another user")]
 )

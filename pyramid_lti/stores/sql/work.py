@@ -110,8 +110,8 @@ class _OwnWork(Work):
     should_retry = SessionDataManager.should_retry
 
     def sortKey(self) -> str:
-        """Last to vote, because this vote is the commit."""
-        return f"~pyramid_lti:{id(self)}"
+        """Last to vote, because this vote is the commit. zope.sqlalchemy's key has one tilde."""
+        return f"~~pyramid_lti:{id(self)}"
 
 
 def current_work(request: Request) -> Work:
