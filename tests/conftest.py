@@ -40,11 +40,6 @@ def pytest_sessionfinish(session):
                 session.exitstatus = 1
 
 
-def pytest_runtest_setup(item):
-    if item.get_closest_marker("slow"):
-        required("TEST_SLOW")
-
-
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests share one Redis database and the same sample users, so one worker runs them all."""

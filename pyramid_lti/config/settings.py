@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -16,6 +16,7 @@ from pyramid.settings import falsey, truthy
 from sqlalchemy import make_url
 from sqlalchemy.exc import ArgumentError
 
+from ..lms import canvas
 from ..model.settings import Settings
 from ..model.text import origin, web_url
 from ..model.typed import without_padding
@@ -23,7 +24,9 @@ from ..model.typed import without_padding
 _LARGEST_NUMBER = 10**9
 #: An ini file keeps a comment that follows a value on its line.
 _COMMENT = re.compile(r"(^|\s)[;#].*", re.MULTILINE)
-_OWN_PATHS = ("/lti/launch", "/lti/login", "/lti/jwks", "/lti/config.xml")
+_OWN_PATHS = [
+    f"/lti/{name}" for name in ("launch", "login", "jwks", "config.xml", "register", "admin")
+]
 
 
 def _words(value: Any) -> tuple[str, ...]:
@@ -103,6 +106,10 @@ def _hosts(value: Any) -> tuple[str, ...]:
         ):
             raise ValueError(f"takes HOST or HOST:PORT, without scheme or wildcard, not {host!r}")
     return hosts
+
+
+def _placements(value: Any) -> tuple[str, ...]:
+    return tuple(name for word in _words(value) if (name := word.strip("\"'“”[]")))
 
 
 def _directories(value: Any) -> tuple[str, ...]:
@@ -186,7 +193,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "lti.tool.title": _text,
     "lti.tool.description": _text,
     "lti.tool.icon_url": _url,
-    "lti.tool.placements": _words,
+    "lti.tool.placements": _placements,
     "lti.tool.custom": _custom,
     "lti.tool.privacy_level": _one_of("public", "name_only", "email_only", "anonymous"),
 }
@@ -211,6 +218,7 @@ def read_settings(given: Mapping[Any, Any]) -> Settings:
         warnings.append(
             f"lti.public_url is read as {url}. It should not end in one of the tool's paths."
         )
+    warnings += _misspelt_placements(settings.tool_placements or ())
     return replace(settings, public_url=url, warnings=tuple(warnings))
 
 
@@ -244,6 +252,17 @@ def _read_misspelt(given: Mapping[Any, Any], warnings: list[str]) -> dict[str, A
         outcome = "is read as" if _field(name) in values else "is ignored. The setting is"
         warnings.append(f"{typed!r} {outcome} {name}.")
     return values
+
+
+def _misspelt_placements(names: Iterable[str]) -> list[str]:
+    """Canvas keeps adding placements, so only a near miss of a known one is doubted."""
+    known = {*canvas.DEFAULT_PLACEMENTS, *canvas.SELECTING_UNDER_13}
+    return [
+        f"lti.tool.placements has {name!r}. Did you mean {meant}?"
+        for name in names
+        for meant in get_close_matches(name, known, 1, cutoff=0.9)
+        if name not in known
+    ]
 
 
 def _field(name: str, prefix: str = "") -> str:

@@ -19,8 +19,19 @@ from .tokens import Bearer, Credential, Token
 
 HANDLE = "lti_launch"
 TOKEN = "lti_session"
-#: A query's punctuation: as it is, and where the URL is a value in another's query, or in two.
-_PUNCTUATION = [(r"\?", "&(?:amp;)?", "="), ("%3F", "%26", "%3D"), ("%253F", "%2526", "%253D")]
+
+
+def _session_fields(start: str, separator: str, equals: str) -> re.Pattern[str]:
+    field = rf"(?:{HANDLE}|{TOKEN}){equals}[\w.-]*"
+    return re.compile(rf"(?i)({start}|{separator}){field}(?:{separator}{field})*({separator})?")
+
+
+#: In a URL as it is, and in one that is a value in another's query, or in two.
+_SESSION_FIELDS = [
+    _session_fields(r"\?", "&(?:amp;)?", "="),
+    _session_fields("%3F", "%26", "%3D"),
+    _session_fields("%253F", "%2526", "%253D"),
+]
 
 
 @dataclass(frozen=True)
@@ -84,10 +95,8 @@ def url_values(session: Session) -> dict[str, str]:
 
 def without_session(text: str) -> str:
     """A URL, or HTML with URLs in it, fit to be given to an LMS or another site."""
-    for start, separator, equals in _PUNCTUATION:
-        field = rf"(?:{HANDLE}|{TOKEN}){equals}[\w.-]*"
-        fields = rf"(?i)({start}|{separator}){field}(?:{separator}{field})*({separator})?"
-        text = re.sub(fields, lambda found: found[1] if found[2] else "", text)
+    for fields in _SESSION_FIELDS:
+        text = fields.sub(lambda found: found[1] if found[2] else "", text)
     return text
 
 

@@ -143,7 +143,6 @@ def test_json_api_takes_a_bearer_token_alone(make_notebook):
     site.post_json("/api/progress", {}, status=400)
 
 
-@pytest.mark.slow
 def test_request_lti_type_checks_in_an_adopters_code(project, tmp_path, monkeypatch):
     (tmp_path / "views.py").write_text(
         (project / "notebook" / "api.py").read_text()
