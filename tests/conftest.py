@@ -8,14 +8,13 @@ from redis import Redis
 
 pytest.register_assert_rewrite("tests.support")
 
-from pyramid_lti.delivery.courier import get_courier  # noqa: E402
-from pyramid_lti.stores.sql.database import get_database  # noqa: E402
 
-from .support.app import Browser, build_app  # noqa: E402
+from .support.app import Browser  # noqa: E402
 from .support.databases import Databases, required  # noqa: E402
 from .support.network import Stub, running  # noqa: E402
 from .support.operator import Operator  # noqa: E402
 from .support.outcomes import PRIVATE  # noqa: E402
+from .support.restarts import running_app, with_admin  # noqa: E402
 from .support.school import school_for  # noqa: E402
 
 pytest_plugins = ["pyramid_lti.testing.fixtures", "tests.support.speed"]
@@ -116,19 +115,18 @@ def backend(request, new_database):
 @pytest.fixture
 def make_site(new_database):
     """Builds the sample application, with one consumer, and returns a browser on it."""
-    sites = []
+    with ExitStack() as stack:
 
-    def make(settings=None, configure=None, consumer=True):
-        settings = {"sqlalchemy.url": new_database("sqlite")} | (settings or {})
-        sites.append(site := Browser(build_app(settings, configure)))
-        if consumer:
-            site.add_consumer()
-        return site
+        def make(settings=None, configure=None, consumer=True):
+            settings = dict(settings or {})
+            if "sqlalchemy.url" not in settings:
+                settings["sqlalchemy.url"] = new_database("sqlite")
+            site = Browser(stack.enter_context(running_app(settings, configure)))
+            if consumer:
+                site.add_consumer()
+            return site
 
-    yield make
-    for site in sites:
-        get_courier(site.registry).stop()
-        get_database(site.registry).engine.dispose()
+        yield make
 
 
 @pytest.fixture
@@ -160,7 +158,7 @@ def make_operator(make_site, new_database, tmp_path, capsys, monkeypatch):
 
     def make(settings=None, consumer=True):
         settings = {"sqlalchemy.url": new_database("sqlite")} | (settings or {})
-        site = make_site(settings, lambda config: config.include("pyramid_lti.admin"), consumer)
+        site = make_site(settings, with_admin, consumer)
         return Operator(site, settings, tmp_path, capsys, monkeypatch)
 
     return make

@@ -3,17 +3,22 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 from pyramid_lti.cli import main as plti_main
 
-from .app import build_app
+from .restarts import running_app, with_admin
 
 ROOT = Path(__file__).parents[2]
 
 
+#: Stops the applications that a command has loaded.
+_loaded = ExitStack()
+
+
 def main(global_config, **settings):
-    return build_app(settings, lambda config: config.include("pyramid_lti.admin"))
+    return _loaded.enter_context(running_app(settings, with_admin))
 
 
 class Operator:
@@ -31,7 +36,8 @@ class Operator:
         """What the command printed. A failure's own line is in `error`."""
         self._monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         self._capsys.readouterr()
-        code = plti_main([str(self.ini), *arguments])
+        with _loaded:
+            code = plti_main([str(self.ini), *arguments])
         printed, self.error = self._capsys.readouterr()
         assert code == status, printed + self.error
         own = [line for line in self.error.splitlines() if not line.startswith("Line ")]

@@ -33,10 +33,10 @@ def with_store(kind):
         if kind == "memory":
             config.set_lti_session_store(MemorySessionStore())
             config.set_lti_nonce_checker(MemoryNonceChecker())
-        elif kind == "history":
+        else:
             config.set_lti_session_store(History())
 
-    return configure
+    return configure if kind in ("memory", "history") else None
 
 
 def copy_of(browser):

@@ -11,6 +11,8 @@ from joserfc.jwk import RSAKey
 from sqlalchemy import Engine, event
 from sqlalchemy.dialects.sqlite.pysqlite import SQLiteDialect_pysqlite
 
+from pyramid_lti import cli
+
 _generate_key, _compile = RSAKey.generate_key, jinja2.Environment.compile
 _find_loaders = cache(plaster.loaders.find_loaders)
 _templates, _statements = {}, {}
@@ -43,7 +45,7 @@ def reuse_keys(monkeypatch):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def reuse_templates_and_loaders():
+def reuse_templates_and_parsers():
     def compile_once(environment, source, *arguments, **options):
         settings = (environment.autoescape, *environment.extensions)
         if (key := (source, *settings, *arguments, *options.items())) not in _templates:
@@ -52,6 +54,7 @@ def reuse_templates_and_loaders():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(jinja2.Environment, "compile", compile_once)
+        patch.setattr(cli, "_parser", cache(cli._parser))
         # For each ini file, plaster would read the metadata of every installed package.
         patch.setattr(
             plaster.loaders,
