@@ -49,13 +49,6 @@ class _WhenPredicate:
 
 
 def add_to(config: Configurator, settings: Settings) -> None:
-    # Only POST comes first, because the launch path may be a page of the application's too.
-    add_first_route(config, LAUNCH_ROUTE, settings.launch_path, request_method="POST")
-    add_open_view(config, launch_view, LAUNCH_ROUTE)
-    if settings.launch_path not in ("/", settings.landing):
-        config.add_route("lti.not_post", settings.launch_path, **OWN_ROOT)
-        add_open_view(config, launch_view, "lti.not_post")
-
     add_first_route(config, CONTINUE_ROUTE, "/lti/continue")
     add_open_view(config, window.check_cookie, CONTINUE_ROUTE, request_method="GET")
     add_open_view(config, window.open_window, CONTINUE_ROUTE, request_method="POST")
@@ -71,6 +64,14 @@ def add_to(config: Configurator, settings: Settings) -> None:
     ]:
         add_first_route(config, name, pattern)
         add_open_view(config, view, name, request_method=methods)
+
+    # Only POST comes first, because the launch path may be a page of the application's too.
+    add_first_route(config, LAUNCH_ROUTE, settings.launch_path, request_method="POST")
+    add_open_view(config, launch_view, LAUNCH_ROUTE)
+    if settings.launch_path not in ("/", settings.landing):
+        config.add_route("lti.not_post", settings.launch_path, **OWN_ROOT)
+        add_open_view(config, launch_view, "lti.not_post")
+
     if settings.session_carrier != "cookie":
         config.add_subscriber(hide_referrer, NewResponse)
     if settings.sticky_urls:

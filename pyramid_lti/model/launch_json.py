@@ -22,7 +22,7 @@ def launch_to_json(launch: Launch) -> dict[str, Any]:
         "custom": dict(launch.custom),
         "locale": launch.locale,
         "return_url": launch.return_url,
-        "grade_target": launch.grade_target and launch.grade_target.to_json(),
+        "grade_target": launch.grade_target and vars(launch.grade_target),
         "params": launch.params.pairs,
         "claims": dict(launch.claims),
         "envelope": vars(launch.envelope),
@@ -36,15 +36,15 @@ def launch_from_json(consumer: Consumer, stored: dict[str, Any]) -> Launch:
         version=stored["version"],
         message_type=MessageType(stored["message_type"]),
         user=stored["user"] and User(**stored["user"]),
-        context=stored["context"] and Context(**_with_history(stored["context"])),
+        context=stored["context"] and Context(**_with_tuples(stored["context"])),
         resource_link=stored["resource_link"]
-        and ResourceLink(**_with_history(stored["resource_link"])),
+        and ResourceLink(**_with_tuples(stored["resource_link"])),
         roles=frozenset(Role(scope, name) for scope, name in stored["roles"]),
         raw_roles=tuple(stored["raw_roles"]),
         custom=ReadOnlyDict(stored["custom"]),
         locale=stored["locale"],
         return_url=stored["return_url"],
-        grade_target=stored["grade_target"] and GradeTarget.from_json(stored["grade_target"]),
+        grade_target=stored["grade_target"] and GradeTarget(**_with_tuples(stored["grade_target"])),
         params=Params(map(tuple, stored["params"])),
         claims=ReadOnlyDict(stored["claims"]),
         envelope=Envelope(**stored["envelope"]),
@@ -52,5 +52,5 @@ def launch_from_json(consumer: Consumer, stored: dict[str, Any]) -> Launch:
     )
 
 
-def _with_history(fields: dict[str, Any]) -> dict[str, Any]:
-    return fields | {"copied_from": tuple(fields.get("copied_from", ()))}
+def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
+    return fields | {name: tuple(each) for name, each in fields.items() if isinstance(each, list)}

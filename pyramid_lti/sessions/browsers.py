@@ -1,7 +1,8 @@
 """Telling which launches happened in one browser, so that they end together.
 
 A browser's id passes from cookie to cookie. Frames that launch together with no cookie each get an
-id of their own, and only one cookie stays; they are known by their `User-Agent` and their time.
+id of their own, and only one cookie stays. So an id shows when and how it was given out: it has
+the second, a digest of the `User-Agent`, and whether it was in a frame, before its random part.
 """
 
 import secrets
@@ -11,18 +12,15 @@ from pyramid.request import Request
 
 from ..model.text import digest
 from ..web.urls import may_be_framed
-from .facts import Arrived, Ended, Reason, credential_topic
-from .storage import Known
-from .tokens import Credential
-from .validity import was_issued
+from .facts import Ended, Fact, NeighboursEnded, Reason
 
 _TOGETHER_SECONDS = 10
+_SECOND, _MAKE, _IS_FRAMED = slice(0, 8), slice(8, 15), 15
 
 
-def arrive(request: Request, owner: str) -> Arrived:
-    """A new browser. Its id begins with its time and make, which find its neighbours later."""
-    browser = f"{int(time.time()):08x}{digest(request.user_agent)[:8]}{secrets.token_hex(8)}"
-    return Arrived(owner, _arrivals(browser), browser, may_be_framed(request))
+def new_browser(request: Request) -> str:
+    make, is_framed = digest(request.user_agent)[:7], may_be_framed(request)
+    return f"{int(time.time()):08x}{make}{is_framed:d}{secrets.token_hex(8)}"
 
 
 def without_cookies(request: Request) -> str:
@@ -30,28 +28,24 @@ def without_cookies(request: Request) -> str:
     return digest("without cookies", request.user_agent)
 
 
-def endings(request: Request, token: Credential, reason: Reason) -> list[Ended]:
-    """What ends the token's browser; nothing unless the token is genuine."""
-    known, owner, second = Known(request), token.owner, _arrival_time(token.browser)
-    steps = (-_TOGETHER_SECONDS, 0, _TOGETHER_SECONDS)
-    topics = [_arrivals(token.browser, step) for step in steps]
-    known.read([(owner, topic) for topic in (credential_topic(token.hash), *topics)])
-    credential = was_issued(known, token)
-    if credential is None or credential.kind == "ticket":
-        return []
-    browsers = {token.browser}
-    for arrived in (each for topic in topics for each in known.all(Arrived, owner, topic)):
-        together = abs(_arrival_time(arrived.browser) - second) <= _TOGETHER_SECONDS
-        # Who logs out wants to be sure, so then windows count too, which may be another device's.
-        if together and (arrived.framed or reason == "logout"):
-            browsers.add(arrived.browser)
-    return [Ended(owner, each, reason) for each in browsers]
+def neighbourhood(browser: str, seconds_later: int = 0) -> str:
+    """The topic that browsers of one make share, if they got their ids at about the same time."""
+    period = (_second(browser) + seconds_later) // _TOGETHER_SECONDS
+    return digest("neighbourhood", browser[_MAKE], str(period))
 
 
-def _arrival_time(browser: str) -> int:
-    return int(browser[:8], 16)
+def end_browser(owner: str, browser: str, reason: Reason) -> list[Fact]:
+    """With its neighbours, which may lie in the period before its own or after it."""
+    topics = (neighbourhood(browser, step * _TOGETHER_SECONDS) for step in (-1, 0, 1))
+    neighbours = (NeighboursEnded(owner, topic, browser, reason) for topic in topics)
+    return [Ended(owner, browser, reason), *neighbours]
 
 
-def _arrivals(browser: str, seconds_later: int = 0) -> str:
-    make, second = browser[8:16], _arrival_time(browser) + seconds_later
-    return digest("arrivals", make, str(second // _TOGETHER_SECONDS))
+def is_among(browser: str, ended: NeighboursEnded) -> bool:
+    together = abs(_second(browser) - _second(ended.browser)) <= _TOGETHER_SECONDS
+    # Who logs out wants to be sure, so then windows count too, which may be another device's.
+    return together and (browser[_IS_FRAMED] == "1" or ended.reason == "logout")
+
+
+def _second(browser: str) -> int:
+    return int(browser[_SECOND], 16)

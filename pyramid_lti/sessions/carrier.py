@@ -50,7 +50,7 @@ def carrier_of(request: Request) -> str:
 @per_request
 def presented(request: Request) -> Presented | None:
     drop_unreadable_cookies(request)
-    scheme, _, bearer = request.headers.get("Authorization", "").partition(" ")
+    scheme, _, bearer = request.environ.get("HTTP_AUTHORIZATION", "").partition(" ")
     if scheme.lower() == "bearer" and (token := _parse(bearer.strip())):
         return Presented(token, in_header=True)
     carrier = carrier_of(request)

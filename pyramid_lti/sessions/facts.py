@@ -51,6 +51,15 @@ class Started(Fact):
     course: str
     roles: Roles
     session: dict[str, Any] = field(repr=False)
+    #: The hash of each credential that came with the launch. They need no rows of their own.
+    credentials: dict[str, Kind] = field(default_factory=dict, repr=False)
+
+    def issued(self) -> "list[Issued]":
+        owner, access = self.owner, self.access
+        return [
+            Issued(owner, credential_topic(hash), hash, kind, access, at=access.began)
+            for hash, kind in self.credentials.items()
+        ]
 
 
 @dataclass(frozen=True)
@@ -97,18 +106,6 @@ class Linked(Fact):
 
 
 @dataclass(frozen=True)
-class Arrived(Fact):
-    """A browser came without this user's cookie. The topic stands for its make and the time."""
-
-    browser: str
-    framed: bool
-
-    @property
-    def name(self) -> str:
-        return self.browser
-
-
-@dataclass(frozen=True)
 class TookOver(Fact):
     """The browser, whose id is the topic, was another user's just before."""
 
@@ -118,6 +115,18 @@ class Ended(Fact):
     """All that a browser or a deployment, which the topic names, had until then is over."""
 
     reason: Reason
+
+
+@dataclass(frozen=True)
+class NeighboursEnded(Fact):
+    """The browsers that began along with this one end too. The topic is their `neighbourhood`."""
+
+    browser: str
+    reason: Reason
+
+    @property
+    def name(self) -> str:
+        return digest(self.browser, self.reason)
 
 
 def owner_of(consumer_key: str, user_id: str) -> str:

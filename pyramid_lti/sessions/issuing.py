@@ -10,8 +10,9 @@ from ..web.state import per_request
 from . import browsers, carrier
 from .access import Access, seconds_left
 from .current import set_current
-from .facts import Fact, Issued, Kind, Replaced, TookOver, credential_topic
-from .tokens import Token
+from .facts import Fact, Issued, Kind, Reason, Replaced, TookOver, credential_topic
+from .tokens import Credential, Token
+from .validity import was_issued
 
 #: The new token, and the facts that the caller must record with its own.
 Handover = tuple[Token, list[Fact]]
@@ -36,14 +37,21 @@ def give_cookie(
         browser = earlier.browser
         facts.append(Replaced(owner, credential_topic(earlier.hash), handle))
     elif browser is None:
-        facts.append(arrived := browsers.arrive(request, owner))
-        browser = arrived.browser
+        browser = browsers.new_browser(request)
     if earlier and earlier.owner != owner:
-        facts += browsers.endings(request, earlier, "other_user")
+        facts += endings(request, earlier, "other_user")
         facts.append(TookOver(owner, browser))
     token = Token(owner, handle, browser)
     send_on_success(request, carrier.set_cookie(request, token, seconds_left(request, access)))
     return token, [*facts, issued(token, "cookie", access)]
+
+
+def endings(request: Request, token: Credential, reason: Reason) -> list[Fact]:
+    """What ends the token's browser; nothing unless the token is genuine."""
+    credential = was_issued(request, token)
+    if credential is None or credential.kind == "ticket":
+        return []
+    return browsers.end_browser(token.owner, token.browser, reason)
 
 
 @per_request

@@ -15,13 +15,14 @@ from ..web.attempt import is_launch
 from ..web.cookies import Headers
 from ..web.transactions import even_if_aborted
 from ..web.urls import may_be_framed
-from . import browsers, carrier
+from . import carrier
 from .access import deployment_of, grant_access
 from .current import judge_presented, set_current
 from .facts import (
     ACCOUNT,
     Ended,
     Fact,
+    Issued,
     Linked,
     Roles,
     RolesSeen,
@@ -30,7 +31,7 @@ from .facts import (
     operator_of,
     owner_of,
 )
-from .issuing import forget_earlier_user, give_cookie, give_url_token, issued
+from .issuing import endings, forget_earlier_user, give_cookie, give_url_token, issued
 from .session import Session, freeze
 from .storage import Known, record
 from .tokens import Token
@@ -52,8 +53,10 @@ def start(request: Request, launch: Launch, provisioned: Provisioned) -> Session
     session = Session(launch, provisioned, token, in_url=in_url, ticket=ticket)
     course, roles = _course(launch), _roles(launch)
     held_by = {token.browser: access.began}
-    started = Started(owner, handle, access, held_by, course, roles, freeze(session))
-    record(request, [*facts, started, RolesSeen(owner, course, roles, at=access.began)])
+    credentials = {fact.hash: fact.kind for fact in facts if isinstance(fact, Issued)}
+    started = Started(owner, handle, access, held_by, course, roles, freeze(session), credentials)
+    others = [fact for fact in facts if not isinstance(fact, Issued)]
+    record(request, [*others, started, RolesSeen(owner, course, roles, at=access.began)])
     set_current(request, session)
     return session
 
@@ -86,7 +89,8 @@ def change_account(request: Request, session: Session, userid: str) -> None:
     if not isinstance(verdict, Open):
         raise RuntimeError("An account can be linked from a page, not during the launch itself.")
     started, credential, token = verdict.started, verdict.credential, session.token
-    facts: list[Fact] = [Linked(started.owner, ACCOUNT, userid)]
+    # The launch's own credentials keep the access that they had, so they get rows of their own.
+    facts: list[Fact] = [*started.issued(), Linked(started.owner, ACCOUNT, userid)]
     access = replace(credential.access, userid=userid)
     if isinstance(token, Token) and not session.in_url:
         # A copy of the old cookie must not gain the account.
@@ -97,7 +101,8 @@ def change_account(request: Request, session: Session, userid: str) -> None:
     provisioned = replace(session.provisioned, userid=userid, principals=())
     session = replace(session, provisioned=provisioned, token=token)
     access = replace(started.access, userid=userid)
-    record(request, [*facts, replace(started, access=access, session=freeze(session), at=stamp())])
+    started = replace(started, access=access, session=freeze(session), credentials={}, at=stamp())
+    record(request, [*facts, started])
     set_current(request, session)
 
 
@@ -106,7 +111,7 @@ def end(request: Request) -> Headers:
     if is_launch(request):  # a launch decides for itself what becomes of the earlier session
         return []
     if found := carrier.presented(request):
-        facts = browsers.endings(request, found.token, "logout")
+        facts = endings(request, found.token, "logout")
         verdict = judge_presented(request)
         if isinstance(verdict, Open):  # a window and the frame that opened it are one browser
             others = verdict.started.browsers.keys() - {fact.topic for fact in facts}

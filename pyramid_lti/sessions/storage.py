@@ -76,6 +76,8 @@ class Known:
             named = self._facts.setdefault((fact.owner, fact.topic), {})
             if fact.name not in named or named[fact.name].at <= fact.at:
                 named[fact.name] = fact
+            if isinstance(fact, Started):
+                self._learn(fact.issued())
 
     def _from_histories(self, topics: Topics) -> Iterator[Fact]:
         for owner in {owner for owner, _ in topics}:

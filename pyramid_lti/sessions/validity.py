@@ -17,12 +17,14 @@ from ..model.clock import NANOSECONDS, stamp
 from ..model.consumer import Consumer
 from ..web.state import get_settings
 from .access import consumer_allows, deployments_of, seconds_left
+from .browsers import is_among, neighbourhood
 from .facts import (
     ACCOUNT,
     Ended,
     Issued,
     Kind,
     Linked,
+    NeighboursEnded,
     Reason,
     Replaced,
     RolesSeen,
@@ -64,7 +66,7 @@ def judge(
     """`kinds` are the credentials that count where this one was found."""
     known, owner = Known(request), token.owner
     handles = {handle} if _HANDLE.fullmatch(handle) else set()
-    known.read([(owner, topic) for topic in (credential_topic(token.hash), *handles)])
+    known.read(_topics_of(token) | {(owner, each) for each in handles})
     if not (_issued(known, token) and known.one(Started, owner, handle)):
         known.read_format_0001(owner, {token.handle, *handles})
     credential = _issued(known, token)
@@ -73,11 +75,18 @@ def judge(
     return _Case(request, known, token, credential, known.one(Started, owner, handle)).verdict()
 
 
-def was_issued(known: Known, token: Credential) -> Issued | None:
-    """Whether the token is genuine, alive or not. `known` must have read its topic."""
+def was_issued(request: Request, token: Credential) -> Issued | None:
+    """Whether the token is genuine, alive or not."""
+    known = Known(request)
+    known.read(_topics_of(token))
     if not _issued(known, token):
         known.read_format_0001(token.owner, {token.handle})
     return _issued(known, token)
+
+
+def _topics_of(token: Credential) -> set[tuple[str, str]]:
+    """It came with its launch, or else later by itself."""
+    return {(token.owner, token.handle), (token.owner, credential_topic(token.hash))}
 
 
 def _issued(known: Known, token: Credential) -> Issued | None:
@@ -115,10 +124,12 @@ class _Case:
 
     def _topics(self) -> Iterator[tuple[str, str]]:
         owner, started = self.token.owner, self.started
-        yield owner, self.token.browser
         yield owner, ACCOUNT
         if started:
-            yield from ((owner, topic) for topic in (started.course, *started.browsers))
+            yield owner, started.course
+        for browser in {self.token.browser, *(started.browsers if started else ())}:
+            yield owner, browser
+            yield owner, neighbourhood(browser)
         for fact in (self.credential, started):
             if fact and fact.access.deployment:
                 yield operator_of(fact.access.consumer_key), fact.access.deployment
@@ -154,8 +165,12 @@ class _Case:
         return self._why_access_ended(started)
 
     def _why_browser_ended(self, browser: str, since: int) -> Reason | None:
-        ended = self.known.one(Ended, self.token.owner, browser)
-        return ended.reason if ended and ended.at > since else None
+        owner = self.token.owner
+        near = self.known.all(NeighboursEnded, owner, neighbourhood(browser))
+        endings: list[Ended | NeighboursEnded] = [each for each in near if is_among(browser, each)]
+        endings += self.known.all(Ended, owner, browser)
+        last = max(endings, key=lambda each: each.at, default=None)
+        return last.reason if last and last.at > since else None
 
     def _why_access_ended(self, fact: Issued | Started) -> Reason | None:
         access = fact.access

@@ -97,13 +97,13 @@ def _check_limits(settings: Settings, size: int, too_many_fields: bool) -> None:
 
 def _decode(raw: bytes, part: str) -> Pairs:
     try:
-        fields = [field.partition(b"=") for field in raw.replace(b"+", b" ").split(b"&") if field]
+        fields = [each.partition("=") for each in raw.decode().replace("+", " ").split("&") if each]
         return [(_unquote(name), _unquote(value)) for name, _, value in fields]
     except UnicodeDecodeError:
         detail = f"The {part} is not UTF-8. The LMS's launch page must be served as UTF-8."
         raise refusal("bad_encoding", detail) from None
 
 
-def _unquote(raw: bytes) -> str:
+def _unquote(text: str) -> str:
     """`parse_qsl` would do, but takes a twentieth of a launch's time."""
-    return (unquote_to_bytes(raw) if b"%" in raw else raw).decode()
+    return unquote_to_bytes(text).decode() if "%" in text else text

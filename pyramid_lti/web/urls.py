@@ -68,7 +68,7 @@ def is_framed(request: Request) -> bool:
 
 def may_be_framed(request: Request) -> bool:
     """Safari before 16.4 does not say, and over plain http no browser does."""
-    if "Sec-Fetch-Dest" in request.headers:
+    if "HTTP_SEC_FETCH_DEST" in request.environ:
         return is_framed(request)
     return bool((request.user_agent or "").startswith("Mozilla/"))
 

@@ -42,6 +42,7 @@ def test_dump_opens_whole(dump, unmigrated, make_site, time_machine):
             assert get_status(request)["launches"]["today"] == {"accepted": 2, "refused": 1}
             assert history.count(request, "sent", history.Filter(KEY)) == 1
         assert site.count("memberships") == 1
+        assert not site.another().me(headers={"Cookie": f"lti_session_http={held['ended_cookie']}"})
     assert_whole(site, held)
 
 

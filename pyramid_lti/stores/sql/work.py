@@ -103,8 +103,9 @@ class _OwnWork(Work):
     def abort(self, transaction: Any) -> None:
         if "session" in vars(self):
             self.session.close()
-        with self.in_time(self.connection):
-            self.connection.close()
+        if not self.connection.closed:  # this is called again after a commit's hooks
+            with self.in_time(self.connection):
+                self.connection.close()
 
     tpc_finish = tpc_abort = abort
     should_retry = SessionDataManager.should_retry

@@ -33,6 +33,9 @@ def _add_session_facts() -> None:
         sa.PrimaryKeyConstraint("owner", "topic", "name", name="pk_lti_session_fact"),
     )
     op.create_index("ix_lti_session_fact_expires", "lti_session_fact", ["expires"])
+    if op.get_context().dialect.name == "postgresql":
+        # A launch's row lives for hours, and compressing it is not worth the learner's wait.
+        op.execute("ALTER TABLE lti_session_fact SET (toast_tuple_target = 8160)")
 
 
 def _add_accounts() -> None:
