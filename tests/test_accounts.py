@@ -15,7 +15,7 @@ from pyramid_lti import (
 
 from .support import starter
 from .support.app import add_page, refused
-from .support.sessions import bearing
+from .support.sessions import bearing, copy_of
 from .support.signer import signed
 
 
@@ -96,6 +96,16 @@ def test_linking_the_present_account_ends_nothing_and_a_script_keeps_its_token(m
     assert site.me(other_tab)
     site.another().get("/link?to=2", **bearing(token))
     assert site.another().me(**bearing(token))["userid"] == "2"
+
+
+@pytest.mark.parametrize(("account", "userid"), [("1", "1"), ("7", None)])
+def test_launchs_first_cookie_keeps_its_account_and_gains_no_other(make_site, account, userid):
+    site = make_site(configure=with_accounts)
+    site.launch()
+    token, before = site.me()["token"], copy_of(site)
+    site.get(f"/link?to={account}")
+    seen = [before.me(), site.another().me(**bearing(token))]
+    assert [me and me["userid"] for me in seen] == [userid] * 2
 
 
 def test_link_is_taken_back_with_its_transaction(make_site, backend):

@@ -89,8 +89,7 @@ def change_account(request: Request, session: Session, userid: str) -> None:
     if not isinstance(verdict, Open):
         raise RuntimeError("An account can be linked from a page, not during the launch itself.")
     started, credential, token = verdict.started, verdict.credential, session.token
-    # The launch's own credentials keep the access that they had, so they get rows of their own.
-    facts: list[Fact] = [*started.issued(), Linked(started.owner, ACCOUNT, userid)]
+    facts: list[Fact] = [Linked(started.owner, ACCOUNT, userid)]
     access = replace(credential.access, userid=userid)
     if isinstance(token, Token) and not session.in_url:
         # A copy of the old cookie must not gain the account.
@@ -101,6 +100,7 @@ def change_account(request: Request, session: Session, userid: str) -> None:
     provisioned = replace(session.provisioned, userid=userid, principals=())
     session = replace(session, provisioned=provisioned, token=token)
     access = replace(started.access, userid=userid)
+    # The credentials that came with the launch were for the earlier account.
     started = replace(started, access=access, session=freeze(session), credentials={}, at=stamp())
     record(request, [*facts, started])
     set_current(request, session)

@@ -177,6 +177,18 @@ def test_frames_that_launched_together_without_a_cookie_end_together(
     assert tablet.me()
 
 
+@pytest.mark.parametrize("leaver", [0, 1])
+@pytest.mark.parametrize(("apart", "together"), [(9, True), (12, False)])
+def test_frames_are_together_within_ten_seconds(make_site, time_machine, apart, together, leaver):
+    time_machine.move_to(datetime(2030, 1, 1, 0, 0, 5, tzinfo=UTC), tick=False)
+    frames = [site := make_site(), site.another()]
+    for frame in frames:
+        launch_in_frame(frame)
+        time_machine.shift(apart)
+    frames.pop(leaver).get("/logout")
+    assert (frames[0].me() is None) == together
+
+
 def test_frames_end_together_although_the_browser_has_updated_itself(make_site):
     frames = [site := make_site(), site.another()]
     for frame in frames:
