@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from pyramid_lti.stores.sql import nonces
+from pyramid_lti.stores.sql import SQLNonceChecker
 from pyramid_lti.web.transactions import in_transaction
 
 from ..support import starter
@@ -20,7 +20,7 @@ def test_loser_of_a_deadlock_runs_again(make_site, new_database, kind, configure
         def action(request):
             attempts.append(ids)
             for id in ids:
-                nonces.claim(request, id, datetime(2999, 1, 1, tzinfo=UTC))
+                SQLNonceChecker().claim(request, "key", id, datetime(2999, 1, 1, tzinfo=UTC))
                 if id == ids[0] and attempts.count(ids) == 1:
                     both_hold_one.wait(10)
 
