@@ -1,12 +1,13 @@
 """Stored courses, their copies and their reruns."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import pytest
 from webob import Request, Response
 
-from pyramid_lti import Consumer, MessageType, services
+from pyramid_lti import Consumer, MessageType, ResourceLinkProvisioned, services
 from pyramid_lti.interfaces import IToolKeyStore
 from pyramid_lti.operations.checks import check
 from pyramid_lti.services import (
@@ -147,7 +148,10 @@ def test_link_that_an_earlier_version_stored_keeps_its_id(site):
 
 
 def test_courses_that_launch_a_new_link_at_once_do_not_share_it(make_site, database):
-    site = make_site(database)
+    def keep_the_others_waiting(config):
+        config.add_subscriber(lambda event: time.sleep(0.1), ResourceLinkProvisioned)
+
+    site = make_site(database, keep_the_others_waiting)
     site.edit_consumer(links_by_course=True)
 
     def link_in(number):

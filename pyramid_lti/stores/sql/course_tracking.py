@@ -11,7 +11,7 @@ from sqlalchemy import Table, select
 from ...model.clock import now
 from ...model.course import Course, CourseLink, link_of, updated_course, updated_link
 from .launch_rows import LaunchRows
-from .statements import insert_new, read, write
+from .statements import insert_new, read, upsert, write
 from .tables import contexts, course_links, courses
 
 #: How often a detail is refreshed that differs from user to user, or from link to link.
@@ -38,7 +38,8 @@ def claim_link(request: Request, rows: LaunchRows) -> str | None:
     link, own = link_of(rows.launch), rows.ids[contexts]
     assert link
     row = {"id": rows.ids[course_links], "consumer_key": rows.launch.consumer.key}
-    insert_new(request, course_links, row | {"data": link.to_json(), "updated": now()})
+    # On MySQL, launches that waited to insert would share the row's lock, and deadlock over it.
+    upsert(request, course_links, row | {"data": link.to_json(), "updated": now()}, "consumer_key")
     this, first = course_links.c.id == row["id"], course_links.c.first_context
     write(request, course_links.update().where(this, first.is_(None)).values(first_context=own))
     stored = read(request, select(course_links).where(this).with_for_update()).mappings().one()
